@@ -1,0 +1,1 @@
+"""The use cases. The CLI, the jobs and Python users all call these."""

@@ -1,0 +1,36 @@
+"""Flags that several commands share."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+import typer
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+NetworkName = Annotated[str, typer.Option("--network", "-n", metavar="NAME", help="A stored network.")]
+OptionalNetworkName = Annotated[
+    str | None, typer.Option("--network", "-n", metavar="NAME", help="A stored network.")
+]
+InputSource = Annotated[
+    str | None, typer.Option("--input", metavar="SOURCE", help="Read this source, and use no database.")
+]
+TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Stop and keep the best.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, help="Seeds every random choice.")]
+Cost = Annotated[
+    Literal["hops", "km"] | None, typer.Option("--cost", help="Price every span this way instead.")
+]
+
+
+def require_one_source(network: str | None, source: str | None) -> None:
+    if (network is None) == (source is None):
+        raise typer.BadParameter("give either --network NAME or --input SOURCE")
+
+
+def key_values(pairs: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """Repeated KEY=VALUE flags as a dictionary."""
+    values = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not equals or not key.strip():
+            raise typer.BadParameter(f"{pair!r} is not KEY=VALUE", param_hint=flag)
+        values[key.strip()] = value
+    return values

@@ -1,0 +1,121 @@
+"""Printing. Results go to stdout; progress and warnings go to stderr. Users' text is never markup."""
+
+import json
+import logging
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+NO_DESIGN = 3
+"""The exit status when a solve or a request ends without a design."""
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+@cache
+def _console(*, stderr: bool) -> "Console":
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 10_000  # a pipe or a log gets each row on one line
+    return console
+
+
+def _printable(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+
+
+def print_json(document: Any) -> None:
+    sys.stdout.write(json.dumps(document, default=str) + "\n")
+
+
+def say(text: str = "", *, style: str | None = None) -> None:
+    _console(stderr=False).print(_printable(text), style=style, soft_wrap=True)
+
+
+def note(text: str, *, style: str | None = None) -> None:
+    _console(stderr=True).print(_printable(text), style=style, soft_wrap=True)
+
+
+def warn(text: str) -> None:
+    note(f"Warning: {text}", style="yellow")
+
+
+def cell(value: Any) -> str:
+    """A value as people read it."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.3f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.6g}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(cell, value))
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {cell(item)}" for key, item in value.items()) + "}"
+    return str(value)
+
+
+def table(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    *,
+    title: str | None = None,
+    most: int | None = None,
+) -> None:
+    """Print rows, at most `most` of them."""
+    from rich import box
+    from rich.table import Table
+
+    listed = list(rows)
+    shown = listed[:most]
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, name in enumerate(columns):
+        numeric = any(type(row[position]) in (int, float) for row in shown)
+        grid.add_column(_printable(name), justify="right" if numeric else "left", overflow="fold")
+    for row in shown:
+        grid.add_row(*(_printable(cell(value)) for value in row))
+    if title:
+        say(title, style="bold")
+    _console(stderr=False).print(grid)
+    if len(listed) > len(shown):
+        say(f"and {len(listed) - len(shown):,} more; --json lists them all")
+
+
+@contextmanager
+def working_on(task: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal, with a function that changes its text. A log gets a line every 10 s."""
+    import time
+
+    from rich.text import Text
+
+    console = _console(stderr=True)
+    if console.is_terminal:
+        with console.status(Text(_printable(task))) as status:
+            yield lambda text: status.update(Text(_printable(text)))
+        return
+    last_line = time.monotonic()
+
+    def log(text: str) -> None:
+        nonlocal last_line
+        if time.monotonic() - last_line >= 10:
+            last_line = time.monotonic()
+            note(text)
+
+    yield log
+
+
+class StderrHandler(logging.Handler):
+    """Shows what the library logs, such as the start of the local server."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        (warn if record.levelno >= logging.WARNING else note)(self.format(record))

@@ -1,0 +1,78 @@
+"""A plan as people read it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sparepath.cli import output
+from sparepath.model import Plan, Progress
+
+_ROWS_SHOWN = 20
+
+
+def progress_line(progress: Progress) -> str:
+    parts = [progress.stage]
+    if progress.cost is not None:
+        parts.append(f"cost {output.cell(progress.cost)}")
+    if progress.bound is not None:
+        parts.append(f"bound {output.cell(progress.bound)}")
+        if progress.cost:
+            parts.append(f"gap {max(0.0, 1 - progress.bound / progress.cost):.2%}")
+    return ", ".join(parts)
+
+
+def headline(plan: Plan) -> str:
+    name = plan.scheme if plan.version is None else f"{plan.scheme} version {plan.version}"
+    parts = [f"{name}: {plan.status}"]
+    if plan.cost is not None:
+        parts.append(f"cost {output.cell(plan.cost)}")
+    if plan.status != "optimal" and plan.bound is not None:
+        parts.append(f"bound {output.cell(plan.bound)}")
+        if plan.gap is not None:
+            parts.append(f"gap {plan.gap:.2%}")
+    if plan.unprotected:
+        parts.append(f"{len(plan.unprotected):,} unprotected")
+    return ", ".join(parts) + f" ({plan.method}, {plan.seconds:.1f} s)"
+
+
+def show_plan(plan: Plan, as_json: bool) -> None:
+    for warning in plan.warnings:
+        output.warn(warning)
+    if as_json:
+        if plan.message:
+            output.note(plan.message)
+        output.print_json(plan.to_json())
+        return
+    output.say(headline(plan), style="bold")
+    if plan.version is not None:
+        output.say(f"Network {plan.network}, solved on revision {plan.revision}, {plan.state}.")
+    if plan.message:
+        output.say(plan.message)
+    for name, part in (plan.design or {}).items():
+        _show_part(name, part)
+    if plan.unprotected:
+        output.say()
+        rows = [(item.id, item.reason) for item in plan.unprotected]
+        output.table(("id", "reason"), rows, title="Unprotected", most=_ROWS_SHOWN)
+
+
+def _show_part(name: str, part: Any) -> None:
+    if part in ([], {}):
+        return
+    output.say()
+    if isinstance(part, Mapping):
+        output.table(("id", "value"), part.items(), title=name, most=_ROWS_SHOWN)
+    elif isinstance(part, list) and isinstance(part[0], Mapping):
+        columns = list(dict.fromkeys(column for row in part for column in row))
+        rows = ([_brief(row.get(column)) for column in columns] for row in part)
+        output.table(columns, rows, title=name, most=_ROWS_SHOWN)
+    else:
+        output.say(f"{name}: {output.cell(part)}")
+
+
+def _brief(value: Any) -> Any:
+    """Nested records as their count, and lists of paths with a bar between paths."""
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+        return len(value)
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        return " | ".join(map(output.cell, value))
+    return value

@@ -1,0 +1,69 @@
+"""The errors that users see. The CLI prints each as a message, never as a traceback."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One thing to say about an input: what, where, and how to fix it."""
+
+    message: str
+    severity: Literal["error", "warning", "note"] = "error"
+    file: str | None = None
+    row: int | None = None
+    fix: str | None = None
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, (self.file, f"row {self.row}" if self.row else None)))
+        text = f"{place}: {self.message}" if place else self.message
+        return f"{text}. Fix: {self.fix}" if self.fix else text
+
+
+class SparepathError(Exception):
+    """Base of every error that sparepath raises on purpose."""
+
+
+class InputError(SparepathError):
+    """A file, an option or a request is wrong. `findings` lists every problem found."""
+
+    def __init__(self, message: str, findings: Sequence[Finding] = ()) -> None:
+        super().__init__(message)
+        self.findings = tuple(findings)
+
+
+class NotFoundError(InputError):
+    """A name or an id matches nothing."""
+
+
+class SetupError(SparepathError):
+    """The surroundings are wrong: no server, a wrong password, a failed download."""
+
+
+class SolverError(SparepathError):
+    """A solver failed. The input is not to blame."""
+
+
+class VerificationError(SolverError):
+    """A design does not do what its plan claims, so it is withheld."""
+
+
+def not_found(kind: str, name: str, known: Iterable[str]) -> NotFoundError:
+    """The error for a mistyped name, with the nearest names as a suggestion."""
+    names = list(known)
+    by_folded = {candidate.casefold(): candidate for candidate in names}
+    close = [by_folded[match] for match in difflib.get_close_matches(name.casefold(), by_folded, n=3)]
+    if close:
+        hint = f"Did you mean {' or '.join(map(repr, close))}?"
+    else:
+        hint = f"Known: {name_some(names)}." if names else "There are none."
+    return NotFoundError(f"No {kind} {name!r}. {hint}")
+
+
+def name_some(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message: the first few, and a count of the rest."""
+    listed = list(names)
+    shown = ", ".join(listed[:most])
+    return f"{shown} and {len(listed) - most} more" if len(listed) > most else shown

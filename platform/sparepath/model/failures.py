@@ -1,0 +1,75 @@
+"""What can fail."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from sparepath.model.errors import not_found
+from sparepath.model.network import Network
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """Spans and sites that are down at once. A span and an SRLG may share an id: `name` is unique."""
+
+    kind: Literal["span", "srlg", "site", "mixed"]
+    id: str
+    spans: frozenset[str]
+    """Every span that is down, those at a failed site included."""
+    sites: frozenset[str] = frozenset()
+
+    @property
+    def name(self) -> str:
+        return self.id if self.kind == "mixed" else f"{self.kind} {self.id}"
+
+
+def span_failures(network: Network) -> list[Failure]:
+    return [Failure("span", span_id, frozenset({span_id})) for span_id in network.spans]
+
+
+def srlg_failures(network: Network) -> list[Failure]:
+    return [Failure("srlg", srlg.id, frozenset(srlg.spans)) for srlg in network.srlgs.values()]
+
+
+def site_failures(network: Network) -> list[Failure]:
+    incident: dict[str, set[str]] = {site_id: set() for site_id in network.sites}
+    for span in network.spans.values():
+        incident[span.a].add(span.id)
+        incident[span.b].add(span.id)
+    return [Failure("site", site, frozenset(spans), frozenset({site})) for site, spans in incident.items()]
+
+
+def single_failures(network: Network) -> list[Failure]:
+    """What a design survives by default: each span alone, and each SRLG."""
+    return span_failures(network) + srlg_failures(network)
+
+
+def combine(failures: Iterable[Failure]) -> Failure:
+    """The failures together."""
+    parts = list(failures)
+    if len(parts) == 1:
+        return parts[0]
+    return Failure(
+        "mixed",
+        " + ".join(part.name for part in parts),
+        frozenset().union(*(part.spans for part in parts)),
+        frozenset().union(*(part.sites for part in parts)),
+    )
+
+
+def failure_of(
+    network: Network, spans: Iterable[str] = (), srlgs: Iterable[str] = (), sites: Iterable[str] = ()
+) -> Failure:
+    """The failure of the named parts. A mistyped id raises an error with a suggestion."""
+    parts = []
+    for kind, names, list_all in (
+        ("span", list(spans), span_failures),
+        ("SRLG", list(srlgs), srlg_failures),
+        ("site", list(sites), site_failures),
+    ):
+        known = {failure.id: failure for failure in list_all(network)} if names else {}
+        for name in dict.fromkeys(names):
+            if name not in known:
+                raise not_found(kind, name, known)
+            parts.append(known[name])
+    return combine(parts)

@@ -1,0 +1,94 @@
+"""A plan: a design with its cost, its proof and how it was made."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal
+
+from sparepath.model.errors import InputError
+
+PLAN_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+State = Literal["proposed", "deployed", "retired"]
+
+
+@dataclass(frozen=True, slots=True)
+class Unprotected:
+    """A span, demand, site or pair that the design leaves exposed, and why."""
+
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    scheme: str
+    method: str
+    status: Status
+    """`optimal` is proven over all designs, and `infeasible` is proven too."""
+    cost: float | None = None
+    bound: float | None = None
+    """No design for the whole problem costs less."""
+    seconds: float = 0.0
+    unprotected: tuple[Unprotected, ...] = ()
+    design: Mapping[str, Any] | None = None
+    """The scheme's design as JSON, or None when there is none."""
+    message: str | None = None
+    """Why there is no design."""
+    warnings: tuple[str, ...] = ()
+    stats: Mapping[str, Any] = field(default_factory=dict)
+
+    # What it takes to run the plan again.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    requested_method: str = "auto"
+    cost_mode: Literal["hops", "km"] | None = None
+    seed: int = 0
+    time_limit: float | None = None
+    solver: Mapping[str, str] = field(default_factory=dict)
+
+    # Set once the plan is stored.
+    network: str | None = None
+    revision: int | None = None
+    version: int | None = None
+    state: State | None = None
+    created_at: str | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better design could save at most."""
+        if self.cost is None or self.bound is None:
+            return None
+        return (self.cost - self.bound) / self.cost if self.cost > self.bound else 0.0
+
+    def to_json(self) -> dict[str, Any]:
+        document = {"format": PLAN_FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
+        return document | {
+            "cost": tidy_number(self.cost),
+            "bound": tidy_number(self.bound),
+            "gap": self.gap,
+            "unprotected": [asdict(item) for item in self.unprotected],
+            "warnings": list(self.warnings),
+        }
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> "Plan":
+        if not isinstance(document, Mapping) or not isinstance(document.get("format"), int):
+            raise InputError('This is not a sparepath plan: it has no "format" number.')
+        if document["format"] > PLAN_FORMAT:
+            raise InputError(
+                f"The plan has format {document['format']}, and this release reads up to {PLAN_FORMAT}. "
+                "Upgrade sparepath."
+            )
+        values = {f.name: document[f.name] for f in fields(cls) if f.name in document}
+        try:
+            exposed = values.get("unprotected", ())
+            values["unprotected"] = tuple(Unprotected(item["id"], item["reason"]) for item in exposed)
+            values["warnings"] = tuple(values.get("warnings", ()))
+            return cls(**values)
+        except (KeyError, TypeError) as error:
+            raise InputError(f"The plan is incomplete: {error}") from error
+
+
+def tidy_number(value: float | None) -> float | None:
+    """66.0 as 66."""
+    return int(value) if value is not None and float(value).is_integer() else value

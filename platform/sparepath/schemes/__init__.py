@@ -1,0 +1,1 @@
+"""Protection schemes. Each is one folder and one line in `registry`."""

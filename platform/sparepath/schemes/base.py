@@ -1,0 +1,144 @@
+"""What a scheme receives, returns and must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import networkx as nx
+
+from sparepath.graphs.adjacency import Adjacency, adjacency_of
+from sparepath.graphs.convert import to_networkx
+from sparepath.model.budget import Budget
+from sparepath.model.costs import working_channels
+from sparepath.model.failures import Failure, single_failures
+from sparepath.model.network import Network
+from sparepath.model.plan import Unprotected
+from sparepath.model.views import CapacityUse, Entity, MapLayer, Responder, WorkItem
+
+OptionsT = TypeVar("OptionsT")
+DesignT = TypeVar("DesignT")
+
+
+@dataclass(frozen=True)
+class Problem(Generic[OptionsT]):
+    network: Network
+    """Checked, with its demands routed."""
+    costs: Mapping[str, float]
+    """Per channel, by span id. Zero is allowed."""
+    options: OptionsT
+    start: Any = None
+    """A design that holds on this problem, which a method may use as a warm start."""
+
+    @cached_property
+    def graph(self) -> nx.MultiGraph:
+        """The fibre layer, with edges keyed by span id and priced under `weight`."""
+        graph = to_networkx(self.network)
+        for _, _, span_id, attributes in graph.edges(keys=True, data=True):
+            attributes["weight"] = self.costs[span_id]
+        return graph
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return adjacency_of(self.network.spans.values(), self.network.sites)
+
+    @cached_property
+    def working(self) -> Mapping[str, int]:
+        return working_channels(self.network)
+
+    @cached_property
+    def failures(self) -> Sequence[Failure]:
+        """Each span alone, and each SRLG."""
+        return single_failures(self.network)
+
+    def cost_of(self, spans: Iterable[str]) -> float:
+        return sum(self.costs[span_id] for span_id in spans)
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[DesignT]):
+    """What a method returns. The plan is `optimal` exactly when `bound` reaches the verified cost."""
+
+    design: DesignT | None
+    cost: float | None = None
+    """As the method counts it. The verifier must arrive at the same."""
+    bound: float | None = None
+    """Valid over all designs, never over a candidate list alone."""
+    unprotected: Sequence[Unprotected] = ()
+    infeasible: bool = False
+    """It is proven that no design exists. No design and no proof makes the plan `unknown`."""
+    message: str | None = None
+    """Why there is no design, and what to try."""
+    method: str | None = None
+    """The method that `auto` chose."""
+    warnings: Sequence[str] = ()
+    stats: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    message: str
+    failure: str | None = None
+    """The name of the failure that the design does not survive; None for a fault in the design itself."""
+
+    def __str__(self) -> str:
+        return f"{self.failure}: {self.message}" if self.failure else self.message
+
+
+@dataclass(frozen=True)
+class Verdict:
+    cost: float
+    """Recomputed from the design."""
+    violations: Sequence[Violation] = ()
+
+    @property
+    def holds(self) -> bool:
+        return not self.violations
+
+
+Method = Callable[[Problem[OptionsT], Budget], Outcome[DesignT]]
+
+
+class Scheme(ABC, Generic[OptionsT, DesignT]):
+    """What a scheme's `scheme` module exports as `SCHEME`.
+
+    A stored plan may be older than the inventory. `verify` and `responder` therefore accept designs
+    that name spans, sites or demands which have changed or gone. The other views get the problem that
+    the design was verified on.
+    """
+
+    design_type: type[DesignT]
+    """A dataclass whose fields are the design's JSON."""
+
+    methods: Mapping[str, Method[OptionsT, DesignT]]
+
+    @abstractmethod
+    def verify(
+        self, problem: Problem[OptionsT], design: DesignT, unprotected: Sequence[Unprotected]
+    ) -> Verdict:
+        """Replay each failure against the design and recompute its cost, sharing no logic with solvers."""
+
+    @abstractmethod
+    def responder(self, problem: Problem[OptionsT], design: DesignT) -> Responder:
+        """How the design reacts to any failure, also one that it was not made for."""
+
+    @abstractmethod
+    def entities(self, problem: Problem[OptionsT], design: DesignT) -> Iterable[Entity]:
+        """The design as graph nodes."""
+
+    @abstractmethod
+    def layers(self, problem: Problem[OptionsT], design: DesignT) -> Sequence[MapLayer]:
+        """The design on a map."""
+
+    @abstractmethod
+    def capacity_use(self, problem: Problem[OptionsT], design: DesignT) -> CapacityUse:
+        """The channels that the design holds."""
+
+    @abstractmethod
+    def work_items(self, problem: Problem[OptionsT], design: DesignT) -> Iterable[WorkItem]:
+        """What a field engineer builds."""
+
+    def deployed_inventory(self, network: Network, design: DesignT) -> Network:
+        """The inventory once the design is deployed. A change here becomes a revision."""
+        return network

@@ -1,0 +1,30 @@
+"""How a scheme declares its options. The CLI builds its flags from these, so keep imports light."""
+
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
+
+
+def option(default: _T, help: str, *, flag: str | None = None, least: float | None = None) -> _T:
+    """A field of an options dataclass: a bool, int, float, str or Literal, or one of these or None.
+
+    The field `max_km` becomes `--max-km` unless `flag` names another. `least` is its smallest value.
+    """
+    return field(default=default, metadata={"help": help, "flag": flag, "least": least})
+
+
+@dataclass(frozen=True)
+class Interface:
+    """What a scheme's `options` module exports as `INTERFACE`."""
+
+    summary: str
+    options: type[Any]
+    """A frozen dataclass of `option` fields. It may raise InputError in `__post_init__`."""
+    methods: Mapping[str, str]
+    """Each method's name and a line about it. `auto` comes first."""
+
+
+def flag_of(declared: Field[Any]) -> str:
+    return declared.metadata["flag"] or "--" + declared.name.replace("_", "-")

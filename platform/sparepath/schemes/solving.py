@@ -1,0 +1,160 @@
+"""From a network to a verified plan. No design leaves here without passing its verifier."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sparepath import __version__
+from sparepath.graphs.routing import route_demands
+from sparepath.mip import scip_version
+from sparepath.model.budget import Budget
+from sparepath.model.costs import CostMode, price_spans
+from sparepath.model.errors import VerificationError, name_some, not_found
+from sparepath.model.network import Network
+from sparepath.model.plan import Plan
+from sparepath.model.views import CapacityUse, Entity, MapLayer, Responder, WorkItem
+from sparepath.schemes.base import Outcome, Problem, Scheme, Verdict
+from sparepath.schemes.codec import parse_design, parse_options, to_json
+from sparepath.schemes.registry import scheme_named
+
+# Solvers work to a tolerance, so figures this close are one figure.
+_SAME = {"rel_tol": 1e-9, "abs_tol": 1e-6}
+_ROUNDING_NOISE = {"rel_tol": 1e-6, "abs_tol": 1e-6}
+
+
+def pose(
+    network: Network, scheme: str, options: Mapping[str, Any], cost: CostMode | None = None
+) -> tuple[Problem[Any], tuple[str, ...]]:
+    """The problem that a scheme solves on this network, and warnings about it."""
+    parsed = parse_options(scheme, options)
+    pricing = price_spans(network, cost)
+    routed = route_demands(network, pricing.costs, again=cost is not None)
+    warnings = pricing.warnings
+    if stranded := [d.id for d in routed.demands.values() if not d.route and d.a != d.b]:
+        warnings += (f"No fibre joins the ends of these demands: {name_some(stranded)}.",)
+    return Problem(routed, pricing.costs, parsed), warnings
+
+
+def design_plan(
+    network: Network,
+    scheme: str,
+    budget: Budget,
+    *,
+    method: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    cost: CostMode | None = None,
+    incumbent: Plan | None = None,
+) -> Plan:
+    """Run one method, and verify what it returns.
+
+    `incumbent` is a plan to start from. If it holds on this network, the result is never dearer.
+    """
+    started = time.monotonic()
+    solver = scheme_named(scheme)
+    if method not in solver.methods:
+        raise not_found(f"{scheme} method", method, solver.methods)
+    problem, warnings = pose(network, scheme, options or {}, cost)
+    standing = _standing_outcome(solver, problem, incumbent)
+    if standing is not None:
+        problem = replace(problem, start=standing.design)
+    outcome = _better(solver.methods[method](problem, budget), standing)
+
+    plan = Plan(
+        scheme=scheme,
+        method=outcome.method or method,
+        status="infeasible" if outcome.infeasible else "unknown",
+        bound=None if outcome.infeasible else outcome.bound,
+        unprotected=tuple(outcome.unprotected),
+        message=outcome.message,
+        warnings=warnings + tuple(outcome.warnings),
+        stats=dict(outcome.stats) | ({"interrupted": True} if budget.interrupted else {}),
+        options=to_json(problem.options),
+        requested_method=method,
+        cost_mode=cost,
+        seed=budget.seed,
+        solver={"sparepath": __version__, "scip": scip_version()},
+    )
+    if outcome.design is not None:
+        budget.report("verifying", outcome.cost, outcome.bound)
+        plan = _verified(replace(plan, design=to_json(outcome.design)), solver, problem, outcome)
+    return replace(plan, seconds=round(time.monotonic() - started, 3))
+
+
+def _standing_outcome(
+    solver: Scheme[Any, Any], problem: Problem[Any], incumbent: Plan | None
+) -> Outcome[Any] | None:
+    if incumbent is None or incumbent.design is None:
+        return None
+    design = parse_design(incumbent.scheme, incumbent.design)
+    verdict = solver.verify(problem, design, incumbent.unprotected)
+    if not verdict.holds:
+        return None
+    return Outcome(design, verdict.cost, unprotected=incumbent.unprotected, method=incumbent.method)
+
+
+def _better(found: Outcome[Any], standing: Outcome[Any] | None) -> Outcome[Any]:
+    if standing is None or standing.cost is None:
+        return found
+    if found.design is None or found.cost is None:
+        return standing
+    # Costs compare only between designs that protect the same things.
+    alike = {item.id for item in found.unprotected} == {item.id for item in standing.unprotected}
+    if alike and standing.cost < found.cost:
+        return replace(standing, bound=found.bound, warnings=found.warnings)
+    return found
+
+
+def _verified(plan: Plan, solver: Scheme[Any, Any], problem: Problem[Any], outcome: Outcome[Any]) -> Plan:
+    # The JSON is what users get, so the JSON is what is verified.
+    verdict = solver.verify(problem, parse_design(plan.scheme, plan.design), plan.unprotected)
+    faults = [str(violation) for violation in verdict.violations]
+    cost, bound = verdict.cost, outcome.bound
+    if outcome.cost is None or not math.isclose(outcome.cost, cost, **_ROUNDING_NOISE):
+        faults.append(f"it costs {cost}, not the {outcome.cost} claimed")
+    if bound is not None and bound > cost and not math.isclose(bound, cost, **_ROUNDING_NOISE):
+        faults.append(f"its lower bound {bound} is above its cost {cost}")
+    if faults:
+        raise VerificationError(
+            f"The {plan.scheme} design from {plan.method} failed verification and is withheld: "
+            f"{name_some(faults, 3)}. This is a fault in sparepath; another --method may work."
+        )
+    proven = bound is not None and (bound >= cost or math.isclose(bound, cost, **_SAME))
+    cost = round(cost, 9)
+    if proven:
+        return replace(plan, status="optimal", cost=cost, bound=cost)
+    return replace(plan, status="feasible", cost=cost, bound=None if bound is None else max(0.0, bound))
+
+
+@dataclass(frozen=True)
+class BoundPlan:
+    """A plan on a network, which gives the scheme's views of its design."""
+
+    plan: Plan
+    scheme: Scheme[Any, Any]
+    problem: Problem[Any]
+    design: Any
+
+    @classmethod
+    def of(cls, plan: Plan, network: Network) -> "BoundPlan":
+        problem, _ = pose(network, plan.scheme, plan.options, plan.cost_mode)
+        return cls(plan, scheme_named(plan.scheme), problem, parse_design(plan.scheme, plan.design))
+
+    def verify(self) -> Verdict:
+        return self.scheme.verify(self.problem, self.design, self.plan.unprotected)
+
+    def responder(self) -> Responder:
+        return self.scheme.responder(self.problem, self.design)
+
+    def entities(self) -> list[Entity]:
+        return list(self.scheme.entities(self.problem, self.design))
+
+    def layers(self) -> list[MapLayer]:
+        return list(self.scheme.layers(self.problem, self.design))
+
+    def capacity_use(self) -> CapacityUse:
+        return self.scheme.capacity_use(self.problem, self.design)
+
+    def work_items(self) -> list[WorkItem]:
+        return list(self.scheme.work_items(self.problem, self.design))
