@@ -1,0 +1,1 @@
+"""Survivable mapping: routes for the lightpaths that keep the logical (IP) layer connected."""
