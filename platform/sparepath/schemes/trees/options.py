@@ -1,0 +1,25 @@
+"""The options and methods of `solve trees`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sparepath.schemes.options import Interface, option
+
+
+@dataclass(frozen=True)
+class TreesOptions:
+    root: str | None = option(None, "The site that broadcasts. Default: the best-connected site.")
+    survive: Literal["spans", "sites"] = option(
+        "spans", "Survive any one span cut, or any one span cut or site failure."
+    )
+
+
+INTERFACE = Interface(
+    summary="Blue and red trees that keep every site on the root under any one failure.",
+    options=TreesOptions,
+    methods={
+        "auto": "The cheapest surviving spans by branch-and-cut, then the trees. Exact.",
+        "ears": "Depth-first ears, thinned. Fast, for very large networks.",
+        "mincost": "The paper's ILP: MinCost-E, or MinCost-V for sites. Exact but slow.",
+    },
+)
