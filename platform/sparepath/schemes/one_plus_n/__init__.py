@@ -1,0 +1,1 @@
+"""1+N protection: connections on diverse routes share one XOR-coded tree."""

@@ -1,0 +1,15 @@
+"""The options and methods of `solve one-plus-n`."""
+
+from sparepath.schemes.end_to_end.options import RouteOptions
+from sparepath.schemes.options import Interface
+
+INTERFACE = Interface(
+    summary="Protect groups of connections on diverse routes, each group by one XOR-coded tree.",
+    options=RouteOptions,
+    methods={
+        "auto": "Greedy, improved by local search and set partitioning, and exact for small sets.",
+        "greedy": "Mohandespour and Kamal's greedy partitioning.",
+        "exact": "The proven cheapest partition, for small sets of connections.",
+        "ilp": "One integer program over all groups, routes and trees, for small sets.",
+    },
+)

@@ -1,0 +1,24 @@
+"""The options and methods of `solve one-plus-one`."""
+
+from dataclasses import dataclass
+
+from sparepath.schemes.end_to_end.options import PairOptions
+from sparepath.schemes.options import Interface, option
+
+
+@dataclass(frozen=True)
+class OnePlusOneOptions(PairOptions):
+    best_effort: bool = option(
+        False, "Give a demand that has no diverse pair the pair that shares the fewest risks."
+    )
+
+
+INTERFACE = Interface(
+    summary="Give each demand a working route and a diverse, dedicated backup.",
+    options=OnePlusOneOptions,
+    methods={
+        "auto": "Min-cost flow, then search and SCIP where SRLGs or capacities defeat it.",
+        "flow": "Min-cost flow with quick repairs, and no SCIP.",
+        "ilp": "One integer program over all demands and spans.",
+    },
+)
