@@ -1,0 +1,99 @@
+"""Numbers, lists and lines as they stand in the cells of a table."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+Course = tuple[tuple[float, float], ...]
+
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_LIST_ITEM = re.compile(r"(?:\\[|\\]|[^|])+")
+_LINESTRING = re.compile(r"(?:srid=4326;)?\s*(?:multi)?linestring\s*z?m?\s*\(+([^()]*)\)+", re.IGNORECASE)
+
+
+class CellError(ValueError):
+    def __init__(self, problem: str, fix: str) -> None:
+        self.problem, self.fix = problem, fix
+
+
+class Stored(str):
+    """A number from a workbook or a database, whose decimal mark is a point whatever the locale."""
+
+    __slots__ = ()
+
+
+class Unusable(str):
+    """A cell that holds neither text nor a number. The text says what it holds."""
+
+    __slots__ = ()
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a cell: a spreadsheet's 7.0 is 7."""
+    if isinstance(value, float):
+        return Stored(int(value) if value.is_integer() and abs(value) < 1e16 else repr(value))
+    return "" if value is None else str(value)
+
+
+def _plain(text: str) -> str:
+    return _GROUPING_SPACE.sub("", text).replace("\u2212", "-").lower().removesuffix("km").strip()
+
+
+def decimal_mark_shown(cells: Iterable[str]) -> str | None:
+    """The decimal mark, if the cells that can be read in only one way agree on it."""
+    marks = set()
+    for text in {_plain(cell) for cell in cells if ("." in cell or "," in cell) and type(cell) is not Stored}:
+        fitting = [mark for mark, number in _NUMBER.items() if number.fullmatch(text)]
+        if len(fitting) == 1:
+            marks.add(fitting[0])
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_number(cell: str, mark: str | None) -> float:
+    """`mark` settles only what could be read in two ways, such as 1,234."""
+    if type(cell) is Stored or (cell.isascii() and cell.isdigit()):
+        return float(cell)
+    text = _plain(cell)
+    if text.lstrip("+-") in ("nan", "inf", "infinity"):
+        return float(text.lstrip("+-"))
+    if not _EITHER_MARK.fullmatch(text):
+        mark = next((candidate for candidate, number in _NUMBER.items() if number.fullmatch(text)), None)
+        if mark is None:
+            raise CellError("is not a number", "give a plain number, or leave the cell blank")
+    elif mark is None:
+        readings = f"{float(text.replace(',', '.')):g} or {re.sub('[.,]', '', text)}"
+        raise CellError(f"could be {readings}", "name the decimal mark with --decimal . or --decimal ,")
+    return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+
+
+def split_list(cell: str) -> tuple[str, ...]:
+    """The ids between bars. A bar or a backslash inside an id has a backslash before it."""
+    if "\\" in cell:
+        items = [re.sub(r"\\([|\\])", r"\1", item) for item in _LIST_ITEM.findall(cell)]
+    else:
+        items = cell.split("|")
+    return tuple(filter(None, map(str.strip, items)))
+
+
+def join_list(ids: Sequence[str]) -> str:
+    return "|".join(item.replace("\\", "\\\\").replace("|", "\\|") for item in ids)
+
+
+def parse_course(cell: str) -> Course:
+    """A line in well-known text."""
+    try:
+        if line := _LINESTRING.fullmatch(cell):
+            return tuple((float(lon), float(lat)) for lon, lat, *_ in map(str.split, line[1].split(",")))
+    except ValueError:
+        pass
+    raise CellError("is not a line", "write it as LINESTRING (lon lat, lon lat, ...)")
+
+
+def format_course(points: Course) -> str:
+    return f"LINESTRING ({', '.join(f'{lon} {lat}' for lon, lat in points)})" if points else ""

@@ -1,0 +1,68 @@
+"""What a reader found, before ids are generated and the rules are checked."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from sparepath.model.errors import Finding, InputError, name_some
+from sparepath.model.network import Demand, Lightpath, PCycle, Record, Site, Span, Srlg
+
+_TABLE_OF = {
+    Site: "sites",
+    Span: "spans",
+    Srlg: "srlgs",
+    Demand: "demands",
+    Lightpath: "lightpaths",
+    PCycle: "pcycles",
+}
+
+
+@dataclass(slots=True)
+class Entry:
+    """A record and where it stands. Its id is empty when one is to be generated."""
+
+    record: Any
+    file: str
+    row: int | None = None
+    broken: bool = False
+    """A value could not be read. The record stays, so that what refers to it is not blamed as well."""
+
+
+@dataclass
+class Draft:
+    """The content of one file. Several entries may hold members of one SRLG."""
+
+    file: str
+    format: str
+    tables: dict[str, list[Entry]] = field(default_factory=dict)
+    """Only the tables that the file gives. One that is given empty clears that table in a merge."""
+    mentioned_sites: list[Site] = field(default_factory=list)
+    """The sites of a traffic file, which count only when nothing else gives a topology."""
+    findings: list[Finding] = field(default_factory=list)
+    """An error here concerns one record, so `skip_invalid` can pass over it."""
+    may_be_empty: bool = False
+    """The format allows a description of a network without its sites."""
+
+    def add(self, record: Record, row: int | None = None, *, broken: bool = False) -> None:
+        self.tables.setdefault(_TABLE_OF[type(record)], []).append(Entry(record, self.file, row, broken))
+
+    def refuse(self, message: str, fix: str, row: int | None = None) -> None:
+        self.findings.append(Finding(message, "error", self.file, row, fix))
+
+    def warn(self, message: str, fix: str | None = None, row: int | None = None) -> None:
+        self.findings.append(Finding(message, "warning", self.file, row, fix))
+
+    def note(self, message: str) -> None:
+        self.findings.append(Finding(message, "note", self.file))
+
+    def report(
+        self, what: str, names: Collection[str], severity: Literal["warning", "note"] = "note"
+    ) -> None:
+        """Say in one line what was done to several records, if to any."""
+        if names:
+            self.findings.append(Finding(f"{what} ({len(names):,}): {name_some(names)}", severity, self.file))
+
+
+def unreadable(file: str, problem: str, fix: str, row: int | None = None) -> InputError:
+    """The error for a file that cannot be read at all."""
+    return InputError(f"Cannot read {file}.", [Finding(problem, "error", file, row, fix)])

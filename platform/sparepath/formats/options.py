@@ -1,0 +1,33 @@
+"""How to read a source, where its content does not say."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sparepath.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    """Overrides the format that the content suggests."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The file's heading for a column, keyed like "length_km" or "spans.length_km"."""
+    channel_rate: float | None = None
+    """The traffic in one channel: Gbit/s where the file states a unit, else the file's own unit."""
+    encoding: str | None = None
+    decimal: str | None = None
+    """The decimal mark, "." or ","."""
+    queries: Mapping[str, str] = field(default_factory=dict)
+    """For a database, the SELECT statement of each table."""
+    skip_invalid: bool = False
+
+    def __post_init__(self) -> None:
+        if self.channel_rate is not None and not 0 < self.channel_rate < math.inf:
+            raise InputError(f"The channel rate must be a positive number, not {self.channel_rate}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(f"No encoding {self.encoding!r}. Try utf-8, utf-16, cp1252 or cp1250.") from None

@@ -1,0 +1,123 @@
+"""One-way traffic and one-way links as the inventory's bidirectional demands and spans."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from sparepath.formats.draft import Draft
+from sparepath.model.network import Demand, Route
+
+DEFAULT_CHANNEL_GBPS = 100.0
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, slots=True)
+class Flow:
+    """Traffic from `a` to `b`, in the file's own unit."""
+
+    id: str
+    a: str
+    b: str
+    amount: float
+    route: Route = ()
+    row: int | None = None
+
+    @property
+    def label(self) -> str:
+        return self.id or f"{self.a} to {self.b}"
+
+
+def channel_size(draft: Draft, rate: float | None, gbps_per_unit: float | None, what: str) -> float:
+    """How many of the file's units one channel carries. Reports the conversion."""
+    if gbps_per_unit is None:
+        if rate is None:
+            draft.note(f"{what} has no unit and is read as channels, rounded up; --channel-rate converts it")
+        else:
+            draft.note(f"{what} became channels of {rate:g} each")
+        return rate or 1.0
+    if rate is None:
+        message = f"{what} became channels of {DEFAULT_CHANNEL_GBPS:g} Gbit/s, the default"
+        draft.warn(message, "give your own rate with --channel-rate")
+    else:
+        draft.note(f"{what} became channels of {rate:g} Gbit/s")
+    return (rate or DEFAULT_CHANNEL_GBPS) / gbps_per_unit
+
+
+def channels_needed(amount: float, size: float) -> int:
+    """Rounded up, but not for the error in a quotient such as 2.1 / 0.3."""
+    return math.ceil(min(amount / size, 1e18) * (1 - 1e-14))
+
+
+def channels_held(amount: float, size: float) -> int:
+    return math.floor(min(amount / size, 1e18) * (1 + 1e-14))
+
+
+def add_traffic(draft: Draft, flows: Sequence[Flow], size: float) -> None:
+    """Add flows as demands, with `size` units to a channel.
+
+    Where traffic runs both ways between two sites, it becomes one demand that holds the larger direction.
+    """
+    by_pair: dict[frozenset[str], list[Flow]] = {}
+    for flow in _usable(draft, flows):
+        by_pair.setdefault(frozenset((flow.a, flow.b)), []).append(flow)
+    merged, rerouted = [], []
+    for group in by_pair.values():
+        units = dict.fromkeys((group[0].a, group[0].b), 0)
+        for flow in group:
+            units[flow.a] += channels_needed(flow.amount, size)
+        if all(units.values()):
+            # Whichever row comes first, the demand is the same.
+            first = min(group, key=lambda flow: (flow.a, flow.id))
+            routes = {flow.route if flow.a == first.a else flow.route[::-1] for flow in group} - {()}
+            if len(routes) > 1:
+                rerouted.append(first.label)
+            route = routes.pop() if len(routes) == 1 else ()
+            draft.add(Demand(first.id, first.a, first.b, max(units.values()), route), first.row)
+            merged.append(f"{first.a} and {first.b}")
+        else:
+            for flow in group:
+                units_alone = channels_needed(flow.amount, size)
+                draft.add(Demand(flow.id, flow.a, flow.b, units_alone, flow.route), flow.row)
+    draft.report("pairs of sites whose opposite demands became one, at the larger value", merged)
+    draft.report(
+        "merged demands whose routes differed, and that take the cheapest route", rerouted, "warning"
+    )
+
+
+def _usable(draft: Draft, flows: Sequence[Flow]) -> list[Flow]:
+    usable, idle, local = [], [], []
+    for flow in flows:
+        if not 0 <= flow.amount < math.inf:
+            problem = "negative" if flow.amount < 0 else "not finite"
+            message = f"demand {flow.label!r} has traffic {flow.amount:g}, which is {problem}"
+            draft.refuse(message, "give a number from 0 up", flow.row)
+        elif flow.amount == 0:
+            idle.append(flow.label)
+        elif flow.a == flow.b:
+            local.append(flow.label)
+        else:
+            usable.append(flow)
+    draft.report("skipped demands without traffic", idle)
+    draft.report("skipped demands from a site to itself", local, "warning")
+    return usable
+
+
+def pair_opposites(
+    links: Iterable[_T], ends: Callable[[_T], tuple[str, str]], likeness: Callable[[_T], Hashable]
+) -> list[tuple[_T, _T | None]]:
+    """Each one-way link with the one that runs back, if any. Among parallel links, alike ones pair first."""
+    pairs: list[tuple[_T, _T | None]] = []
+    single = list(links)
+    for alike_only in (True, False):
+        waiting: dict[tuple[str, str, Hashable], list[_T]] = {}
+        for link in single:
+            a, b = ends(link)
+            kind = likeness(link) if alike_only else None
+            if partners := waiting.get((b, a, kind)):
+                pairs.append((partners.pop(0), link))
+            else:
+                waiting.setdefault((a, b, kind), []).append(link)
+        single = [link for group in waiting.values() for link in group]
+    return pairs + [(link, None) for link in single]

@@ -1,0 +1,239 @@
+"""The rules that an inventory must keep, one `check_*` each."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+from sparepath.model.errors import Finding, InputError
+from sparepath.model.network import TABLES, Network
+
+KINDS = dict(zip(TABLES, ("site", "span", "SRLG", "demand", "lightpath", "p-cycle"), strict=True))
+"""What a record of each table is called."""
+
+LARGEST_COUNT = 10**9
+LARGEST_AMOUNT = 1e15
+"""Solvers read larger numbers as infinite."""
+
+# Table, column, least, most, and whether the number is whole.
+_NUMBERS = (
+    ("sites", "lon", -180, 360, False),
+    ("sites", "lat", -90, 90, False),
+    ("sites", "x", -LARGEST_AMOUNT, LARGEST_AMOUNT, False),
+    ("sites", "y", -LARGEST_AMOUNT, LARGEST_AMOUNT, False),
+    ("spans", "length_km", 0, LARGEST_AMOUNT, False),
+    ("spans", "cost", 0, LARGEST_AMOUNT, False),
+    ("spans", "capacity", 0, LARGEST_COUNT, True),
+    ("spans", "working", 0, LARGEST_COUNT, True),
+    ("spans", "cuts_per_1000km", 0, LARGEST_AMOUNT, False),
+    ("spans", "repair_hours", 0, LARGEST_AMOUNT, False),
+    ("demands", "units", 1, LARGEST_COUNT, True),
+    ("pcycles", "copies", 1, LARGEST_COUNT, True),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A record that breaks a rule."""
+
+    table: str
+    id: str
+    problem: str
+    fix: str
+    unknown: tuple[str, str] | None = None
+    """The table and the id of what the record refers to in vain."""
+
+    @property
+    def message(self) -> str:
+        return f"{KINDS[self.table]} {self.id!r} {self.problem}"
+
+
+def check_network(network: Network) -> list[Finding]:
+    """Every error in a network."""
+    return [Finding(fault.message, fix=fault.fix) for fault in find_faults(network)]
+
+
+def require_valid(network: Network) -> None:
+    """Raise an InputError that lists every error in a network, if it has any."""
+    if findings := check_network(network):
+        raise InputError(f"The network has {counted(len(findings), 'error')}.", findings)
+
+
+def find_faults(network: Network) -> list[Fault]:
+    rules = (
+        check_ids,
+        check_ends,
+        check_numbers,
+        check_coordinate_pairs,
+        check_geometry,
+        check_parents,
+        check_srlg_members,
+        check_routes,
+        check_rings,
+    )
+    faults = [fault for rule in rules for fault in rule(network)]
+    return faults + list(check_capacity(network, {(fault.table, fault.id) for fault in faults}))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def check_ids(network: Network) -> Iterator[Fault]:
+    for table in TABLES:
+        for key, record in network.table(table).items():
+            if not isinstance(key, str) or not key:
+                yield Fault(table, key, "has no id that is text", "give it one")
+            elif key != record.id:
+                yield Fault(table, record.id, f"is filed under {key!r}", "build the network with Network.of")
+
+
+def check_ends(network: Network) -> Iterator[Fault]:
+    sites = network.sites
+    for table in ("spans", "demands", "lightpaths"):
+        for link in network.table(table).values():
+            if link.a not in sites or link.b not in sites:
+                for end in dict.fromkeys(end for end in (link.a, link.b) if end not in sites):
+                    fix = "correct the name, or add the site"
+                    yield Fault(table, link.id, f"ends at unknown site {end!r}", fix, ("sites", end))
+            elif link.a == link.b and table != "spans":
+                yield Fault(table, link.id, f"has both ends at {link.a!r}", "correct an end, or remove it")
+
+
+def check_numbers(network: Network) -> Iterator[Fault]:
+    for table, column, least, most, whole in _NUMBERS:
+        for record in network.table(table).values():
+            value = getattr(record, column)
+            if value is None and table in ("sites", "spans"):
+                continue
+            if problem := _number_problem(value, least, most, whole):
+                if column in ("lon", "lat"):
+                    fix = "give degrees, with lon and lat the right way round, or use x and y for a plane"
+                else:
+                    fix = f"give a {'whole ' * whole}number from {least:g} to {most:g}"
+                yield Fault(table, record.id, f"has {column} {value!r}, which is {problem}", fix)
+
+
+def _number_problem(value: float, least: float, most: float, whole: bool) -> str | None:
+    if not isinstance(value, int | float | Real):
+        return "not a number"
+    if not least <= value <= most:
+        if value != value or abs(value) == math.inf:
+            return "not finite"
+        return "negative" if value < 0 <= least else "out of range"
+    return "not a whole number" if whole and not hasattr(value, "__index__") else None
+
+
+def check_coordinate_pairs(network: Network) -> Iterator[Fault]:
+    for site in network.sites.values():
+        for first, second in (("lon", "lat"), ("x", "y")):
+            if (getattr(site, first) is None) != (getattr(site, second) is None):
+                yield Fault("sites", site.id, f"has only one of {first} and {second}", "give both or neither")
+
+
+def check_geometry(network: Network) -> Iterator[Fault]:
+    for span in network.spans.values():
+        if len(span.geometry) == 1:
+            yield Fault("spans", span.id, "has a geometry of one point", "give two points or more, or none")
+        for lon, lat in span.geometry:
+            if not (-180 <= lon <= 360 and -90 <= lat <= 90):
+                problem = f"has the point ({lon}, {lat}) in its geometry, which is not on Earth"
+                yield Fault("spans", span.id, problem, "give longitude, then latitude, in degrees")
+                break
+
+
+def check_parents(network: Network) -> Iterator[Fault]:
+    first_reached_from: dict[str, str] = {}
+    for start in network.sites.values():
+        if start.parent is not None and start.parent not in network.sites:
+            problem = f"has unknown parent {start.parent!r}"
+            fix = "correct the name, or add the site"
+            yield Fault("sites", start.id, problem, fix, ("sites", start.parent))
+        site = start
+        while site.id not in first_reached_from and site.parent in network.sites:
+            first_reached_from[site.id] = start.id
+            site = network.sites[site.parent]
+        if first_reached_from.get(site.id) == start.id:
+            yield Fault("sites", site.id, "is its own ancestor", "leave the parent of the tree's root blank")
+
+
+def check_srlg_members(network: Network) -> Iterator[Fault]:
+    for srlg in network.srlgs.values():
+        if not srlg.spans:
+            yield Fault("srlgs", srlg.id, "has no spans", "list its spans, or remove it")
+        yield from _unknown_spans(network, "srlgs", srlg.id, srlg.spans)
+
+
+def check_routes(network: Network) -> Iterator[Fault]:
+    for table in ("demands", "lightpaths"):
+        for link in network.table(table).values():
+            if link.route and not network.is_path(link.a, link.b, link.route):
+                if unknown := list(_unknown_spans(network, table, link.id, link.route)):
+                    yield from unknown
+                elif link.a in network.sites and link.b in network.sites:
+                    reason = _where_it_strays(network, link.a, link.b, link.route)
+                    problem = f"has a route that is not a path from {link.a!r} to {link.b!r}: {reason}"
+                    yield Fault(table, link.id, problem, "list its spans in order, or leave the route blank")
+
+
+def _where_it_strays(network: Network, a: str, b: str, route: Sequence[str]) -> str:
+    site, passed = a, {a}
+    for span_id in route:
+        span = network.spans[span_id]
+        if site not in (span.a, span.b):
+            return f"span {span_id!r} does not touch {site!r}"
+        site = span.other(site)
+        if site in passed:
+            return f"it passes {site!r} twice"
+        passed.add(site)
+    return f"it ends at {site!r}, not at {b!r}"
+
+
+def check_rings(network: Network) -> Iterator[Fault]:
+    for pcycle in network.pcycles.values():
+        if unknown := list(_unknown_spans(network, "pcycles", pcycle.id, pcycle.spans)):
+            yield from unknown
+        elif network.ring_sites(pcycle.spans) is None:
+            fix = "list its spans in order, so that they return to the first site and pass no site twice"
+            yield Fault("pcycles", pcycle.id, "is not a ring", fix)
+
+
+def _unknown_spans(network: Network, table: str, owner: str, spans: Sequence[str]) -> Iterator[Fault]:
+    for span_id in dict.fromkeys(spans):
+        if span_id not in network.spans:
+            fix = "use ids from the spans table, with | between several"
+            yield Fault(table, owner, f"names unknown span {span_id!r}", fix, ("spans", span_id))
+
+
+def check_capacity(network: Network, faulty: set[tuple[str, str]]) -> Iterator[Fault]:
+    """Only what the inventory states counts: a design may move a demand whose route is blank."""
+    limits = {
+        span.id: span.capacity
+        for span in network.spans.values()
+        if span.capacity is not None and ("spans", span.id) not in faulty
+    }
+    if not limits:
+        return
+    routed: Counter[str] = Counter()
+    spare: Counter[str] = Counter()
+    holders = (
+        (
+            routed,
+            "demands",
+            ((d.id, d.route, d.units) for d in network.demands.values() if not d.auto_routed),
+        ),
+        (routed, "lightpaths", ((path.id, path.route, 1) for path in network.lightpaths.values())),
+        (spare, "pcycles", ((ring.id, ring.spans, ring.copies) for ring in network.pcycles.values())),
+    )
+    for load, table, uses in holders:
+        for holder, spans, channels in uses:
+            if (table, holder) not in faulty:
+                for span_id in spans:
+                    load[span_id] += channels
+    for span_id, capacity in limits.items():
+        working = max(network.spans[span_id].working or 0, routed[span_id])
+        if working + spare[span_id] > capacity:
+            held = f"{working} working" + (f" and {spare[span_id]} p-cycle" if spare[span_id] else "")
+            problem = f"is overfull: {held} channels on a capacity of {capacity}"
+            yield Fault("spans", span_id, problem, "raise its capacity, or move traffic off it")
