@@ -1,0 +1,1 @@
+"""Span p-cycles: rings of spare channels, connected in advance, that restore spans on and across them."""

@@ -1,0 +1,40 @@
+"""The options and methods of the `pcycle` scheme."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sparepath.model.errors import InputError
+from sparepath.schemes.options import Interface, option
+
+
+@dataclass(frozen=True)
+class PCycleOptions:
+    independent: bool = option(False, "Give each span one allocation of cycles, whichever SRLG failed.")
+    max_km: float | None = option(None, "The longest restoration path, in km.", least=0)
+    max_hops: int | None = option(None, "The longest restoration path, in spans.", least=1)
+    keep_deployed: bool = option(False, "Keep every deployed p-cycle, and add what they leave uncovered.")
+    change_cost: float = option(0.0, "The price of tearing down or building one copy of a cycle.", least=0)
+    joint: bool = option(False, "Choose the demands' routes too. The cost is then working plus spare.")
+    routes: int = option(3, "With --joint: candidate routes per demand, beside its present one.", least=1)
+    candidates: Literal["all", "wdcs", "basic"] | None = option(
+        None, "The cycles that ilp, ilp2 and cida choose from. Default: wdcs, and all for ilp2."
+    )
+    k: int = option(1, "With --candidates wdcs: cycles sought from each end of each span.", least=1)
+
+    def __post_init__(self) -> None:
+        if self.max_km is not None and self.max_km == 0:
+            raise InputError("--max-km must be above 0. Leave it out for no limit.")
+
+
+INTERFACE = Interface(
+    summary="Protect every span with the cheapest set of p-cycles.",
+    options=PCycleOptions,
+    methods={
+        "auto": "exact where the cycles are few enough to list, else colgen",
+        "exact": "the optimum over all cycles; with too many, a design from short cycles",
+        "colgen": "column generation: a near-optimal design and a lower bound, without listing cycles",
+        "ilp": "the thesis's integer program (ILP1 with SRLGs) over --candidates",
+        "ilp2": "the thesis's ILP2 as printed, over --candidates, for comparison with --independent",
+        "cida": "the greedy heuristic CIDA over --candidates",
+    },
+)
