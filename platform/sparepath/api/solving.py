@@ -10,7 +10,7 @@ from typing import Any
 
 import networkx as nx
 
-from sparepath.graphs.convert import from_networkx
+from sparepath.graphs.convert import as_network
 from sparepath.model import Budget, InputError, Network, Plan, Progress
 from sparepath.model.costs import CostMode
 from sparepath.schemes.base import Verdict
@@ -57,10 +57,6 @@ def solve(
 def verify(network: Network | nx.Graph, plan: Plan) -> Verdict:
     """Replay every failure against a plan, on any network."""
     return BoundPlan.of(plan, as_network(network)).verify()
-
-
-def as_network(network: Network | nx.Graph) -> Network:
-    return network if isinstance(network, Network) else from_networkx(network)
 
 
 @contextmanager

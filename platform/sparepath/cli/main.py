@@ -25,6 +25,7 @@ COMMANDS = {
     "compare": "compare:compare",
     "plan": "plan:app",
     "impact": "impact:impact",
+    "audit": "audit:audit",
     "sweep": "sweep:sweep",
     "availability": "availability:availability",
     "query": "query:query",

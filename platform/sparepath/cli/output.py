@@ -4,8 +4,10 @@ import json
 import logging
 import re
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -65,6 +67,11 @@ def cell(value: Any) -> str:
     return str(value)
 
 
+def moment(timestamp: str) -> str:
+    """An ISO timestamp in local time, to the second."""
+    return datetime.fromisoformat(timestamp).astimezone().strftime("%Y-%m-%d %H:%M:%S")
+
+
 def table(
     columns: Sequence[str],
     rows: Iterable[Sequence[Any]],
@@ -94,8 +101,6 @@ def table(
 @contextmanager
 def working_on(task: str) -> Iterator[Callable[[str], None]]:
     """A spinner on a terminal, with a function that changes its text. A log gets a line every 10 s."""
-    import time
-
     from rich.text import Text
 
     console = _console(stderr=True)

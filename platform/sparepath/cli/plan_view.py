@@ -1,10 +1,14 @@
 """A plan as people read it."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from sparepath.cli import output
 from sparepath.model import Plan, Progress
+
+if TYPE_CHECKING:
+    from sparepath.analysis.work_order import WorkOrder
+    from sparepath.store.plans import PlanSummary
 
 _ROWS_SHOWN = 20
 
@@ -76,3 +80,44 @@ def _brief(value: Any) -> Any:
     if isinstance(value, list) and value and isinstance(value[0], list):
         return " | ".join(map(output.cell, value))
     return value
+
+
+def show_plan_list(plans: Iterable["PlanSummary"]) -> None:
+    columns = (
+        "scheme",
+        "version",
+        "state",
+        "status",
+        "cost",
+        "gap",
+        "unprotected",
+        "revision",
+        "method",
+        "when",
+    )
+    rows = (
+        (
+            *(p.scheme, p.version, p.state, p.status, p.cost, None if p.gap is None else f"{p.gap:.2%}"),
+            *(p.unprotected, p.revision, p.method, output.moment(p.created_at)),
+        )
+        for p in plans
+    )
+    output.table(columns, rows)
+
+
+def show_work_order(order: "WorkOrder") -> None:
+    start = f"version {order.from_version}" if order.from_version else "nothing"
+    output.say(f"Work order for {order.scheme}: from {start} to version {order.to_version}", style="bold")
+    # Building first keeps the network protected throughout, where capacity allows it.
+    for title, items in (("Build", order.build), ("Tear down", order.tear_down)):
+        output.say()
+        if items:
+            rows = ((item.quantity, item.kind, item.name, item.spans) for item in items)
+            output.table(("quantity", "what", "for", "spans"), rows, title=title)
+        else:
+            output.say(f"{title}: nothing", style="bold")
+    sign = "+" if order.cost_change > 0 else ""
+    output.say(
+        f"\nLeft in place: {sum(item.quantity for item in order.keep):,}. Cost: {output.cell(order.cost_before)} "
+        f"to {output.cell(order.cost_after)} ({sign}{output.cell(order.cost_change)})."
+    )

@@ -9,6 +9,7 @@ from sparepath.cli import flags, output
 from sparepath.cli.lazy import Definition, lazy_group
 from sparepath.cli.plan_view import progress_line, show_plan
 from sparepath.cli.scheme_flags import scheme_parameters
+from sparepath.cli.sources import network_of
 from sparepath.schemes.registry import PACKAGES, interface_of
 
 
@@ -52,12 +53,17 @@ def _solve(
     scheme: str, network: str | None, source: str | None, settings: dict[str, Any], as_json: bool
 ) -> None:
     with output.working_on(f"Solving {scheme}") as show:
-        from sparepath.api.solving import solve
-        from sparepath.formats.source import read_source
-
         settings["on_progress"] = lambda progress: show(progress_line(progress))
-        assert source is not None
-        plan = solve(read_source(source).network, scheme, **settings)
+        if network is not None:
+            from sparepath.api.connection import connect
+            from sparepath.api.plans import solve_stored
+
+            with connect() as store:
+                plan = solve_stored(store, network, scheme, **settings)
+        else:
+            from sparepath.api.solving import solve
+
+            plan = solve(network_of(None, source), scheme, **settings)
     show_plan(plan, as_json)
     if plan.design is None:
         raise typer.Exit(output.NO_DESIGN)

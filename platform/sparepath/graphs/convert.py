@@ -59,6 +59,10 @@ def from_networkx(graph: nx.Graph) -> Network:
     return Network.of(sites=sites, spans=spans, **tables)
 
 
+def as_network(network: Network | nx.Graph) -> Network:
+    return network if isinstance(network, Network) else from_networkx(network)
+
+
 def _given_id(key: Hashable, attributes: Mapping[str, Any]) -> str | None:
     if attributes.get("id") is not None:
         return str(attributes["id"])

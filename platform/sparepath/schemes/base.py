@@ -142,3 +142,7 @@ class Scheme(ABC, Generic[OptionsT, DesignT]):
     def deployed_inventory(self, network: Network, design: DesignT) -> Network:
         """The inventory once the design is deployed. A change here becomes a revision."""
         return network
+
+    def standing_inventory(self, network: Network, design: DesignT) -> Network:
+        """The inventory that solvers receive while the design is deployed. It is never stored."""
+        return network

@@ -1,0 +1,1 @@
+"""Impact, sweeps, availability and comparison. Nothing here knows of Neo4j or files."""

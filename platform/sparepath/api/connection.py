@@ -1,0 +1,29 @@
+"""Opening the database."""
+
+import getpass
+import os
+
+from sparepath.store.connection import Server, Store, find_server
+from sparepath.store.migrations import migrate
+
+
+def connect(server: Server | None = None) -> Store:
+    """An open, migrated store: `server`, else the one that NEO4J_URI names, else the local one.
+
+    The local one is started if need be. Use the result as a context manager.
+    """
+    store = Store(server or find_server())
+    try:
+        migrate(store)
+    except BaseException:
+        store.close()
+        raise
+    return store
+
+
+def current_user() -> str:
+    """Who the history names: SPAREPATH_USER, else the login name."""
+    try:
+        return os.environ.get("SPAREPATH_USER") or getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"

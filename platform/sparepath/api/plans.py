@@ -1,0 +1,133 @@
+"""Solving stored networks, and their plans."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sparepath.api.connection import current_user
+from sparepath.api.solving import DEFAULT_TIME_LIMIT, solve
+from sparepath.api.standing import standing_network
+from sparepath.model import InputError, Plan, Progress, VerificationError
+from sparepath.model.costs import CostMode
+from sparepath.model.errors import name_some
+from sparepath.schemes.registry import interface_of
+from sparepath.schemes.solving import BoundPlan
+from sparepath.store import plans
+from sparepath.store.connection import Store
+from sparepath.store.deployments import read_deployments
+from sparepath.store.inventories import Snapshot, read_snapshot
+from sparepath.store.networks import head_of
+from sparepath.store.plans import PlanSummary
+from sparepath.store.turn import take_turn
+
+
+def solve_stored(
+    store: Store,
+    name: str,
+    scheme: str,
+    *,
+    method: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    cost: CostMode | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Solve the current revision, and store the plan as a new version. A plan with no design is not stored."""
+    snapshot = load_standing(store, name)
+    plan = solve(
+        snapshot.network,
+        scheme,
+        method=method,
+        options=options,
+        time_limit=time_limit,
+        seed=seed,
+        cost=cost,
+        on_progress=on_progress,
+    )
+    return plan if plan.design is None else save_plan(store, snapshot, plan)
+
+
+def load_standing(store: Store, name: str) -> Snapshot:
+    """The current revision as solvers see it, with a deployed plan's p-cycles for the imported ones."""
+    snapshot = read_snapshot(store, name)
+    return Snapshot(name, snapshot.revision, standing_network(snapshot.network, deployed_plans(store, name)))
+
+
+def save_plan(store: Store, solved_on: Snapshot, plan: Plan, *, run_key: str | None = None) -> Plan:
+    """Verify a plan on the snapshot that `load_standing` gave, and store it as a new version.
+
+    Of several calls with one `run_key`, the first stores its plan and the others return that one.
+    """
+    bound = BoundPlan.of(plan, solved_on.network)
+    if violations := bound.verify().violations:
+        faults = name_some(map(str, violations), 3)
+        raise VerificationError(f"The {plan.scheme} plan fails verification, and is not stored: {faults}.")
+    entities = bound.entities()
+    with take_turn(store, solved_on.name) as turn:
+        return plans.write_plan(turn, plan, entities, solved_on.revision, by=current_user(), run_key=run_key)
+
+
+def list_plans(store: Store, name: str, scheme: str | None = None) -> list[PlanSummary]:
+    if scheme is not None:
+        interface_of(scheme)
+    return plans.list_plans(store, name, scheme)
+
+
+def load_plan(store: Store, name: str, scheme: str, version: int | None = None) -> Plan:
+    """A stored plan, by default the scheme's newest."""
+    interface_of(scheme)
+    return plans.read_plan(store, name, scheme, version)
+
+
+def deployed_plans(store: Store, name: str, scheme: str | None = None) -> list[Plan]:
+    """At most one per scheme."""
+    head_of(store, name)
+    return plans.read_deployed(store, name, scheme)
+
+
+def bound_plan(store: Store, name: str, scheme: str, version: int | None = None) -> BoundPlan:
+    """A stored plan on the revision that it was solved on, for its entities, layers and work items."""
+    plan = load_plan(store, name, scheme, version)
+    return BoundPlan.of(plan, read_snapshot(store, name, plan.revision).network)
+
+
+def rerun_plan(
+    store: Store,
+    name: str,
+    scheme: str,
+    version: int | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Solve again as a stored plan was solved, beside the plans deployed then, and store the result."""
+    plan = load_plan(store, name, scheme, version)
+    stored = read_snapshot(store, name, plan.revision)
+    solved_at = datetime.fromisoformat(str(plan.created_at))
+    then = {
+        e.scheme: e.version for e in read_deployments(store, name) if datetime.fromisoformat(e.at) < solved_at
+    }
+    deployed = [load_plan(store, name, other, number) for other, number in then.items() if number]
+    snapshot = replace(stored, network=standing_network(stored.network, deployed))
+    again = solve(
+        snapshot.network,
+        scheme,
+        method=plan.requested_method,
+        options=plan.options,
+        time_limit=plan.time_limit or DEFAULT_TIME_LIMIT,
+        seed=plan.seed,
+        cost=plan.cost_mode,
+        on_progress=on_progress,
+    )
+    return again if again.design is None else save_plan(store, snapshot, again)
+
+
+def read_plan_file(path: str | Path) -> Plan:
+    """A plan that `--json` or an export wrote."""
+    try:
+        return Plan.from_json(json.loads(Path(path).read_bytes()))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON: {error}") from error

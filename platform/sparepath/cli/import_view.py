@@ -1,0 +1,43 @@
+"""What an import changed, as people read it."""
+
+from typing import TYPE_CHECKING
+
+from sparepath.cli import output
+from sparepath.model.errors import name_some
+
+if TYPE_CHECKING:
+    from sparepath.api.inventory import ImportResult
+
+
+def counts_line(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {table}" for table, count in counts.items() if count) or "nothing"
+
+
+def show_import_warnings(result: "ImportResult") -> None:
+    for warning in result.warnings:
+        output.warn(warning)
+    for check in result.broken_plans:
+        failures = f" It fails under {name_some(check.failures)}." if check.failures else ""
+        output.warn(
+            f"The deployed {check.scheme} plan (version {check.version}) no longer holds.{failures} "
+            f"First fault: {check.violations[0]}. `sparepath plan verify` lists them all."
+        )
+
+
+def show_import(result: "ImportResult") -> None:
+    """The result on stdout, and its warnings on stderr."""
+    if result.changed:
+        output.say(
+            f"{result.network}: revision {result.revision}, {counts_line(result.counts)}.", style="bold"
+        )
+    else:
+        output.say(f"{result.network} is unchanged, and stays at revision {result.revision}.", style="bold")
+    if result.changes and result.revision > 1:
+        rows = [
+            (table, kind, len(ids), name_some(ids))
+            for table, changes in result.changes.items()
+            for kind, ids in vars(changes).items()
+            if ids
+        ]
+        output.table(("table", "change", "count", "ids"), rows)
+    show_import_warnings(result)

@@ -1,0 +1,58 @@
+"""Which plans are deployed, and the history of that."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Literal
+
+from sparepath.store.connection import Reader
+from sparepath.store.networks import NETWORK, head_of
+from sparepath.store.plans import PLANS
+from sparepath.store.turn import Turn
+
+
+@dataclass(frozen=True)
+class Deployment:
+    """One change of a scheme's deployed plan."""
+
+    network: str
+    scheme: str
+    action: Literal["deploy", "rollback", "withdraw"]
+    version: int | None
+    """Deployed from then on. None when that leaves no plan deployed."""
+    previous_version: int | None
+    by: str
+    revision: int
+    """The inventory from then on."""
+    made_revision: bool
+    """The change itself made that revision, by giving routes."""
+    number: int = 0
+    at: str = ""
+
+
+def record_deployment(turn: Turn, deployment: Deployment) -> Deployment:
+    """Switch the plans' states, and add the change to the history."""
+    properties = {key: value for key, value in asdict(deployment).items() if key not in ("number", "at")}
+    [row] = turn.write(
+        f"MATCH {NETWORK} WITH network, COUNT {{ (network)-[:HAS_DEPLOYMENT]->() }} AS earlier "
+        "CREATE (network)-[:HAS_DEPLOYMENT]->(d:Deployment) "
+        "SET d = $properties, d.number = earlier + 1, d.at = datetime() WITH d "
+        f"CALL (d) {{ {PLANS} AND p.scheme = d.scheme AND p.state = 'deployed' "
+        "SET p.state = 'retired' CREATE (d)-[:RETIRED]->(p) } "
+        f"CALL (d) {{ {PLANS} AND p.scheme = d.scheme AND p.version = d.version "
+        "SET p.state = 'deployed' CREATE (d)-[:DEPLOYED]->(p) } "
+        "RETURN d.number AS number, toString(d.at) AS at",
+        properties=properties | turn.stamp,
+    )
+    return replace(deployment, **row)
+
+
+def read_deployments(reader: Reader, name: str, scheme: str | None = None) -> list[Deployment]:
+    """Oldest first."""
+    head_of(reader, name)
+    rows = reader.read(
+        f"MATCH {NETWORK}-[:HAS_DEPLOYMENT]->(d) WHERE d.scheme = coalesce($scheme, d.scheme) "
+        "RETURN d {.network, .scheme, .action, .version, .previous_version, .by, .revision, .made_revision, "
+        ".number, at: toString(d.at)} AS d ORDER BY d.number",
+        network=name,
+        scheme=scheme,
+    )
+    return [Deployment(**row["d"]) for row in rows]

@@ -1,0 +1,101 @@
+"""Reading any revision of an inventory back.
+
+A node's values hold from its `since` revision, and up to but not including its `until` revision.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from neo4j.exceptions import Forbidden
+
+from sparepath.model.errors import InputError, NotFoundError
+from sparepath.model.network import Network
+from sparepath.store.connection import Reader, Store, quoted, rows_of
+from sparepath.store.networks import NETWORK, head_of
+from sparepath.store.records import FORMER, TABLES, Table
+from sparepath.store.turn import Turn
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    name: str
+    revision: int
+    network: Network
+
+
+def live_nodes(table: Table) -> str:
+    """A clause that matches the table's current nodes as `n`, through its index."""
+    return f"MATCH (n:{quoted(table.label)} {{network: $network}}) WHERE n.id IS NOT NULL AND n.sparepath"
+
+
+def read_snapshot(store: Store, name: str, revision: int | None = None) -> Snapshot:
+    """A revision, by default the current one. Inside a turn, use `read_current` instead."""
+    # Neo4j's reads are not snapshots, so a read that a commit overlapped is done again.
+    while True:
+        state = _settled_state(store, name)
+        head = state[0]
+        if revision is not None and not 1 <= revision <= head:
+            raise NotFoundError(f"Network {name!r} has revisions 1 to {head}, and no revision {revision}.")
+        try:
+            network = _read_revision(store, name, revision or head, head)
+        except (InputError, TypeError):  # an overlapped read can hold a record twice, or half of one
+            if _settled_state(store, name) == state:
+                raise
+        else:
+            if _settled_state(store, name) == state:
+                return Snapshot(name, revision or head, network)
+
+
+def read_current(turn: Turn) -> Snapshot:
+    """The current revision, which stays current for the whole turn."""
+    head = head_of(turn, turn.network)
+    return Snapshot(turn.network, head, _read_revision(turn, turn.network, head, head))
+
+
+def _read_revision(reader: Reader, name: str, revision: int, head: int) -> Network:
+    tables: dict[str, list[Any]] = {}
+    for table in TABLES.values():
+        sources = [live_nodes(table)]
+        if revision < head:
+            sources += [
+                f"MATCH (n:{table.retired} {{network: $network}}) WHERE n.until > $revision",
+                f"MATCH (n:{FORMER} {{network: $network, table: $table}}) WHERE n.until > $revision",
+            ]
+        tables[table.name] = [
+            table.record(row["n"])
+            for source in sources
+            for row in reader.read(
+                f"{source} AND n.since <= $revision RETURN properties(n) AS n",
+                network=name,
+                revision=revision,
+                table=table.name,
+            )
+        ]
+    return Network.of(**tables)
+
+
+def node_ids(reader: Reader, name: str, table: Table, revision: int | None = None) -> dict[str, str]:
+    """The element id of each record's node: the current one, or the one that stood for it in a revision."""
+    pairs = "RETURN collect([n.id, elementId(n)]) AS pairs"
+    ids = dict(reader.read(f"{live_nodes(table)} {pairs}", network=name)[0]["pairs"])
+    if revision is not None:
+        # Of the nodes that have had an id since then, the first to retire is the one.
+        retired = f"MATCH (n:{table.retired} {{network: $network}}) WHERE n.until > $revision"
+        query = f"{retired} WITH n ORDER BY n.until DESC {pairs}"
+        ids.update(reader.read(query, network=name, revision=revision)[0]["pairs"])
+    return ids
+
+
+def _settled_state(store: Store, name: str) -> tuple[int, str]:
+    """The head revision and the network's identity, read once any commit in progress has finished."""
+    state = "RETURN network.revision AS head, toString(network.created_at) AS created"
+    with store.session() as session:
+        try:
+            with session.begin_transaction() as transaction:
+                # Setting a property waits for the node's lock, which a writer holds until its commit ends.
+                waited = transaction.run(f"MATCH {NETWORK} SET network.probe = true {state}", network=name)
+                rows = rows_of(waited)
+                transaction.rollback()
+        except Forbidden:  # a read-only user
+            rows = store.read(f"MATCH {NETWORK} {state}", network=name)
+    return (rows[0]["head"], rows[0]["created"]) if rows else (head_of(store, name), "")

@@ -1,0 +1,257 @@
+"""Writing a new revision: only what changed, and all of it or none.
+
+A site, or a span that keeps its ends, keeps its node, so routes and plans stay attached to it; its
+earlier values are copied aside. Any other changed record is retired and gets a new node.
+"""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sparepath.graphs.adjacency import adjacency_of
+from sparepath.model.changes import TableChanges, changes_between
+from sparepath.model.network import Network, Record, Route, Site
+from sparepath.model.rings import protection_paths
+from sparepath.store.connection import Store, quoted
+from sparepath.store.inventories import node_ids
+from sparepath.store.networks import NETWORK
+from sparepath.store.records import FORMER, TABLES, Table, span_properties
+from sparepath.store.turn import Turn
+from sparepath.store.writer import LinkRow, Writer, batches, link_in_turn
+
+_LASTING = ("sites", "spans")
+_REPLACED = ("srlgs", "demands", "lightpaths", "pcycles")
+
+# A retired record keeps its route as a property. Its relationships would show in queries from a span.
+_UNLINK = {
+    "spans": "MATCH (n)-[r:IN_SRLG]->() DELETE r",
+    "srlgs": "MATCH (n)<-[r:IN_SRLG]-() DELETE r",
+    **dict.fromkeys(_REPLACED[1:], "MATCH (n)-[r:ENDS_AT|ROUTED_OVER|OVER|PROTECTS]->() DELETE r"),
+}
+_SHORTCUTS = {"spans": ("FIBER", "span"), "lightpaths": ("LOGICAL", "lightpath")}
+
+
+def write_revision(
+    turn: Turn, old: Network, new: Network, number: int, *, source: str, by: str
+) -> dict[str, TableChanges]:
+    """Turn the current inventory `old` into `new`, as revision `number`. No change makes no revision."""
+    changes = changes_between(old, new)
+    if not changes and number > 1:
+        return changes
+    _Revision(turn, old, new, number, changes).write()
+    sizes = {name: {kind: len(ids) for kind, ids in vars(found).items()} for name, found in changes.items()}
+    details = {"number": number, "source": source, "created_by": by, "changes": json.dumps(sizes)}
+    turn.write(
+        f"MERGE {NETWORK} ON CREATE SET network.name = $network, network.created_at = datetime() "
+        "SET network.revision = $revision.number "
+        "CREATE (network)-[:HAS_REVISION]->(r:Revision) SET r = $revision, r.created_at = datetime()",
+        revision=turn.stamp | new.counts() | details,
+    )
+    return changes
+
+
+@dataclass
+class _Edits:
+    """What happens to one table's nodes, by record id."""
+
+    create: list[str]
+    retire: list[str]
+    update: list[str] = field(default_factory=list)
+    revive: list[str] = field(default_factory=list)
+    """Back after an absence: plans that knew the node find it in the inventory again."""
+
+
+class _Revision:
+    def __init__(
+        self, turn: Turn, old: Network, new: Network, number: int, changes: Mapping[str, TableChanges]
+    ) -> None:
+        self.turn, self.old, self.new, self.number = turn, old, new, number
+        self.span_rows = span_properties(new)
+        self.old_ids: dict[str, dict[str, str]] = {}
+        self.ids: dict[str, dict[str, str]] = {}
+        self.edits: dict[str, _Edits] = {}
+        for name in _LASTING:
+            self._plan_lasting(TABLES[name], changes.get(name, TableChanges()))
+        for name in _REPLACED:
+            self._plan_replaced(TABLES[name], changes.get(name, TableChanges()))
+
+    def write(self) -> None:
+        writer = Writer(self.turn, self._size())
+        for table in TABLES.values():
+            created = self.edits[table.name].create
+            rows = (self._properties(table, key) for key in created)
+            self.ids[table.name].update(zip(created, writer.nodes(table.labels, rows), strict=True))
+        for link_type, links in self._links():
+            writer.links(link_type, links)
+
+        for table in TABLES.values():
+            self._retire(table, unlink_later=writer.staged and table.name in _REPLACED)
+        for name in _LASTING:
+            self._update(TABLES[name])
+        self._refresh_derived()
+        writer.publish()
+        for name in _SHORTCUTS:
+            self._write_shortcuts(name)
+        self._write_protection()
+
+    def _plan_lasting(self, table: Table, changes: TableChanges) -> None:
+        before, after = self.old.table(table.name), self.new.table(table.name)
+        self.old_ids[table.name] = node_ids(self.turn, self.turn.network, table)
+        ids = self.ids[table.name] = dict(self.old_ids[table.name])
+        edits = self.edits[table.name] = _Edits(create=[], retire=list(changes.removed))
+        for key in changes.changed:
+            if _ends(before[key]) == _ends(after[key]):
+                edits.update.append(key)
+            else:
+                edits.retire.append(key)
+                edits.create.append(key)
+        last_retired = {
+            row["n"]["id"]: row
+            for row in self.turn.read(
+                f"MATCH (n:{table.retired} {{network: $network}}) "
+                "RETURN properties(n) AS n, elementId(n) AS element ORDER BY n.until"
+            )
+        }
+        for key in changes.added:
+            if (row := last_retired.get(key)) and _ends(table.record(row["n"])) == _ends(after[key]):
+                edits.revive.append(key)
+                ids[key] = row["element"]
+            else:
+                edits.create.append(key)
+
+    def _plan_replaced(self, table: Table, changes: TableChanges) -> None:
+        renewed = dict.fromkeys(changes.changed)
+        if moved := set(self.edits["spans"].retire):
+            before = self.old.table(table.name)
+            for key, record in self.new.table(table.name).items():
+                if key in before and not moved.isdisjoint(_spans_of(record)):
+                    renewed[key] = None
+        edits = self.edits[table.name] = _Edits([*changes.added, *renewed], [*changes.removed, *renewed])
+        needed = edits.retire or table.name == "pcycles"
+        self.old_ids[table.name] = node_ids(self.turn, self.turn.network, table) if needed else {}
+        self.ids[table.name] = dict(self.old_ids[table.name])
+
+    def _size(self) -> int:
+        """About how many nodes and relationships are created or deleted."""
+        return sum(
+            3 + len(_spans_of(network.table(name)[key]))
+            for name, edits in self.edits.items()
+            for network, keys in ((self.new, edits.create), (self.old, edits.retire))
+            for key in keys
+        )
+
+    def _properties(self, table: Table, key: str) -> dict[str, Any]:
+        row = (
+            self.span_rows[key]
+            if table.name == "spans"
+            else table.properties(self.new.table(table.name)[key])
+        )
+        return row | {"since": self.number}
+
+    def _created(self, name: str) -> Iterator[tuple[str, Any]]:
+        """Each new node's element id and record."""
+        records, ids = self.new.table(name), self.ids[name]
+        return ((ids[key], records[key]) for key in self.edits[name].create)
+
+    def _links(self) -> Iterator[tuple[str, Iterator[LinkRow]]]:
+        sites, spans = self.ids["sites"], self.ids["spans"]
+        for name in ("spans", "demands", "lightpaths"):
+            yield "ENDS_AT", ((node, sites[end], {}) for node, r in self._created(name) for end in (r.a, r.b))
+        yield (
+            "IN_SRLG",
+            ((spans[span], node, {}) for node, srlg in self._created("srlgs") for span in srlg.spans),
+        )
+        for name, link_type in (
+            ("demands", "ROUTED_OVER"),
+            ("lightpaths", "ROUTED_OVER"),
+            ("pcycles", "OVER"),
+        ):
+            steps = ((node, step) for node, r in self._created(name) for step in enumerate(_spans_of(r)))
+            yield link_type, ((node, spans[span], {"seq": seq}) for node, (seq, span) in steps)
+
+    def _for_nodes(self, clauses: str, rows: Sequence[Sequence[Any]]) -> None:
+        """Run clauses for each row, with `n` the node whose element id is `row[0]`."""
+        for batch in batches(rows, 10_000):
+            query = f"UNWIND $rows AS row MATCH (n) WHERE elementId(n) = row[0] {clauses}"
+            self.turn.write(query, rows=batch, number=self.number)
+
+    def _retire(self, table: Table, *, unlink_later: bool) -> None:
+        rows = [[self.old_ids[table.name][key]] for key in self.edits[table.name].retire]
+        self._for_nodes(f"REMOVE n:{quoted(table.labels)} SET n:{table.retired}, n.until = $number", rows)
+        if unlink_later and self.number > 1:
+            store, network = self.turn.store, self.turn.network
+            self.turn.afterwards.append(lambda: _unlink_retired(store, network, table))
+        elif table.name in _UNLINK:
+            self._for_nodes(_UNLINK[table.name], rows)
+
+    def _update(self, table: Table) -> None:
+        edits, ids = self.edits[table.name], self.ids[table.name]
+        self._for_nodes(
+            f"CREATE (former:{FORMER}) SET former = properties(n), former.table = row[2], "
+            "former.until = coalesce(n.until, $number) "
+            f"WITH n, row REMOVE n:{table.retired} SET n:{table.label}, n = row[1]",
+            [
+                [ids[key], self._properties(table, key) | self.turn.stamp, table.name]
+                for key in edits.update + edits.revive
+            ],
+        )
+
+    def _refresh_derived(self) -> None:
+        """A span's filled-in columns follow other records, and are no part of its history."""
+        before, ids = span_properties(self.old), self.ids["spans"]
+        rewritten = {*self.edits["spans"].update, *self.edits["spans"].create}
+        self._for_nodes(
+            "SET n += row[1]",
+            [
+                [ids[key], dict.fromkeys(before[key]) | row]
+                for key, row in self.span_rows.items()
+                if key not in rewritten and before.get(key, row) != row
+            ],
+        )
+
+    def _write_shortcuts(self, name: str) -> None:
+        link_type, key_property = _SHORTCUTS[name]
+        edits, sites = self.edits[name], self.ids["sites"]
+        before, after = self.old.table(name), self.new.table(name)
+        self._for_nodes(
+            f"MATCH (n)-[r:{link_type}]->() WHERE r.{key_property} = row[1] DELETE r",
+            [[self.old_ids["sites"][before[key].a], key] for key in edits.retire + edits.update],
+        )
+        written = (after[key] for key in edits.create + edits.update + edits.revive)
+        link_in_turn(self.turn, link_type, ((sites[r.a], sites[r.b], {key_property: r.id}) for r in written))
+
+    def _write_protection(self) -> None:
+        """A new span may straddle an old ring, so every ring's PROTECTS follows the spans."""
+        spans, rings = self.edits["spans"], self.ids["pcycles"]
+        keys = (
+            list(self.new.pcycles)
+            if spans.create or spans.retire or spans.revive
+            else self.edits["pcycles"].create
+        )
+        self._for_nodes("MATCH (n)-[r:PROTECTS]->() DELETE r", [[rings[key]] for key in keys])
+        adjacency = adjacency_of(self.new.spans.values())
+        links = (
+            (rings[key], self.ids["spans"][span], {"paths": paths})
+            for key in keys
+            for span, paths in protection_paths(self.new, self.new.pcycles[key].spans, adjacency).items()
+        )
+        link_in_turn(self.turn, "PROTECTS", links)
+
+
+def _unlink_retired(store: Store, network: str, table: Table) -> None:
+    with store.session() as session:
+        session.run(
+            f"MATCH (n:{table.retired} {{network: $network}}) "
+            f"CALL (n) {{ {_UNLINK[table.name]} }} IN TRANSACTIONS OF 2000 ROWS",
+            network=network,
+        ).consume()
+
+
+def _ends(record: Any) -> set[str]:
+    return set() if isinstance(record, Site) else {record.a, record.b}
+
+
+def _spans_of(record: Record) -> Route:
+    spans: Route = getattr(record, "route", None) or getattr(record, "spans", ())
+    return spans
