@@ -1,4 +1,7 @@
-"""Regenerate the pinned list of Neo4j's jars: python scripts/pin_neo4j.py [NEO4J_VERSION [BROWSER_VERSION]]"""
+"""Regenerate the pinned list of Neo4j's jars.
+
+Usage: python scripts/pin_neo4j.py [NEO4J_VERSION [BROWSER_VERSION]]
+"""
 
 import hashlib
 import sys

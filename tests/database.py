@@ -2,8 +2,10 @@
 
 from contextlib import contextmanager
 
+from benchmarks.database import environment_of, scratch_server
 from sparepath.store.connection import Server
-from sparepath.store.local.server import USERNAME, LocalServer
+
+__all__ = ["environment_of", "neo4j_server"]
 
 
 @contextmanager
@@ -19,20 +21,8 @@ def neo4j_server(scratch):
         with container:
             yield Server(container.get_connection_url(), container.username, container.password)
     else:
-        local = LocalServer(scratch)
-        try:
-            yield Server(local.start().uri, USERNAME, local.password())
-        finally:
-            local.stop()
-
-
-def environment_of(server):
-    return {
-        "NEO4J_URI": server.uri,
-        "NEO4J_USERNAME": server.username,
-        "NEO4J_PASSWORD": server.password or "",
-        "NEO4J_DATABASE": server.database or "",
-    }
+        with scratch_server(scratch) as local:
+            yield local
 
 
 def _docker_answers():

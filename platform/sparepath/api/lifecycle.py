@@ -81,7 +81,7 @@ def diff_plans(
 ) -> WorkOrder:
     """The work from one version to another.
 
-    By default it leads to the newest, from the deployed plan if that is another, else from the version before.
+    By default it leads to the newest: from the deployed plan if that is another, else from the one before.
     """
     after = bound_plan(store, name, scheme, to_version)
     if from_version is None:
@@ -109,7 +109,7 @@ def _switch(
     history = read_deployments(turn, name, scheme)
     previous = history[-1].version if history else None
     if plan is None:
-        network = _without_deployed_routes(turn.store, current, history)
+        network = _undo_routes(turn.store, current, history)
     else:
         check, network = _check(turn.store, turn, current, plan, history)
         if not check.holds:
@@ -133,13 +133,10 @@ def _check(
 ) -> tuple[PlanCheck, Network]:
     """The verdict on a plan, and the inventory as it is with the plan deployed."""
     network = current.network
-    # A plan older than the deployed one's routes knows nothing of the lightpaths which that added.
-    if (
-        history
-        and plan.version != history[-1].version
-        and (plan.revision or current.revision) < history[-1].revision
-    ):
-        network = _without_deployed_routes(store, current, history)
+    if history and plan.version != history[-1].version:
+        # The plan knows nothing of the lightpaths that later deployments added, and replaces their routes.
+        later = [event for event in history if event.revision > (plan.revision or current.revision)]
+        network = _undo_routes(store, current, later)
     check = check_plan(plan, network, current.revision)
     if not check.holds:
         return check, network
@@ -177,13 +174,10 @@ def _broken_by_new_routes(others: Sequence[Plan], before: Network, after: Networ
     ]
 
 
-def _without_deployed_routes(store: Store, current: Snapshot, history: Sequence[Deployment]) -> Network:
-    """The inventory as if the scheme's deployments had set no routes. Records imported since then stay."""
+def _undo_routes(store: Store, current: Snapshot, events: Sequence[Deployment]) -> Network:
+    """The inventory as if these deployments had set no routes. Records imported since then stay."""
     network = current.network
-    last_clear = max(
-        (position for position, event in enumerate(history) if event.version is None), default=-1
-    )
-    for event in reversed(history[last_clear + 1 :]):
+    for event in reversed(events):
         if not event.made_revision:
             continue
         before, after = (read_snapshot(store, current.name, event.revision - back).network for back in (1, 0))

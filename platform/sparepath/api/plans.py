@@ -36,7 +36,7 @@ def solve_stored(
     cost: CostMode | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
-    """Solve the current revision, and store the plan as a new version. A plan with no design is not stored."""
+    """Solve the current revision, and store the plan as a new version if it has a design."""
     snapshot = load_standing(store, name)
     plan = solve(
         snapshot.network,

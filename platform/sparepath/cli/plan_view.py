@@ -117,7 +117,6 @@ def show_work_order(order: "WorkOrder") -> None:
         else:
             output.say(f"{title}: nothing", style="bold")
     sign = "+" if order.cost_change > 0 else ""
-    output.say(
-        f"\nLeft in place: {sum(item.quantity for item in order.keep):,}. Cost: {output.cell(order.cost_before)} "
-        f"to {output.cell(order.cost_after)} ({sign}{output.cell(order.cost_change)})."
-    )
+    before, after, change = map(output.cell, (order.cost_before, order.cost_after, order.cost_change))
+    kept = sum(item.quantity for item in order.keep)
+    output.say(f"\nLeft in place: {kept:,}. Cost: {before} to {after} ({sign}{change}).")

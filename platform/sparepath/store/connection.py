@@ -136,8 +136,8 @@ class Store:
             ) from error
         except ConfigurationError as error:
             raise SetupError(
-                f"{server.address!r} is not a usable NEO4J_URI. It looks like bolt://host:7687, with the user "
-                "and password in NEO4J_USERNAME and NEO4J_PASSWORD."
+                f"{server.address!r} is not a usable NEO4J_URI. It looks like bolt://host:7687, with the "
+                "user and password in NEO4J_USERNAME and NEO4J_PASSWORD."
             ) from error
         except (Neo4jError, DriverError) as error:
             said = str(getattr(error, "message", None) or error).partition("\n")[0]

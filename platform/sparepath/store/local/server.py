@@ -98,7 +98,7 @@ class LocalServer:
         return FileLock(self.folder / "server.lock")
 
     def _process(self) -> psutil.Process | None:
-        """Found by its command line: the pid file is only a hint, since pids are reused and files get lost."""
+        """Found by its command line: the pid file is only a hint, as pids are reused and files get lost."""
         with suppress(OSError, ValueError, psutil.Error):
             hinted = psutil.Process(int(self._pid_file.read_text()))
             if self._is_ours(hinted):
