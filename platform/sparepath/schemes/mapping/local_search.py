@@ -1,0 +1,153 @@
+"""Breakout local search: reroute one link at a time against penalties that grow where it is stuck."""
+
+import math
+import random
+from collections.abc import Sequence
+
+from sparepath.model.budget import Budget
+from sparepath.model.network import Route
+from sparepath.schemes.base import Outcome, Problem
+from sparepath.schemes.mapping.additions import add_until_survivable, drop_needless
+from sparepath.schemes.mapping.design import MappingDesign
+from sparepath.schemes.mapping.layer import Layer
+from sparepath.schemes.mapping.options import MappingOptions
+from sparepath.schemes.mapping.routing import Routing, best_of, heuristic_outcome, route_in_turn
+
+_PATIENCE = 60
+"""Repair steps without fewer critical failures, after which the repair gives up."""
+_KICKS_PER_LINK = 3
+_NOISE = 1e-9
+
+
+def local_search(problem: Problem[MappingOptions], budget: Budget) -> Outcome[MappingDesign]:
+    layer = Layer(problem)
+    found = search(layer, budget.part(0.9), _KICKS_PER_LINK * len(layer.links))
+    return heuristic_outcome(layer, found or route_in_turn(layer, budget), budget)
+
+
+def search(layer: Layer, budget: Budget, kicks: int) -> Routing | None:
+    """A survivable routing, or None. Each kick sends a detoured link back, and repairs the rest around it."""
+    start = route_in_turn(layer, budget)
+    if start is None:
+        return None
+    chance = random.Random(budget.seed)
+    best = _settle(start.copy(), chance, budget)
+    for _ in range(kicks):
+        if budget.expired:
+            break
+        if best is None:
+            best = _settle(start.copy(), chance, budget)
+            continue
+        if best.rank <= start.rank:
+            break
+        trial = _kicked(best, start, chance)
+        best = best_of([_settle(trial, chance, budget), best])
+        budget.report("local search", best.cost if best else None)
+    return best
+
+
+def _kicked(routing: Routing, start: Routing, chance: random.Random) -> Routing:
+    own = len(start.routes)
+    changed = [k for k, route in enumerate(routing.routes) if k >= own or route != start.routes[k]]
+    link = chance.choice(changed)
+    additions = [addition for k, addition in enumerate(routing.additions, own) if k != link]
+    trial = Routing(routing.layer, routing.own_routes, additions)
+    if link < own and trial.full_spans(link).isdisjoint(start.routes[link]):
+        trial.move(link, start.routes[link])
+    return trial
+
+
+def _settle(routing: Routing, chance: random.Random, budget: Budget) -> Routing | None:
+    """The better of mending the routing by new lightpaths and by new routes."""
+    mended = []
+    if routing.layer.options.augment:
+        mended.append(add_until_survivable(routing.copy(), budget))
+    if _repair(routing, chance, budget):
+        mended.append(routing)
+    elif routing.layer.options.augment:
+        mended.append(add_until_survivable(routing, budget))
+    return best_of(polish(found, budget) for found in mended if found is not None)
+
+
+def _repair(routing: Routing, chance: random.Random, budget: Budget) -> bool:
+    """Reroute until no failure splits the layer, and say whether that was reached."""
+    layer = routing.layer
+    critical = set(routing.critical())
+    penalties = [layer.typical_cost / 2] * len(layer.failures)
+    fewest, stalled = len(critical), 0
+    while critical and routing.cuts.parts == 1 and stalled < _PATIENCE + fewest and not budget.expired:
+        failure = chance.choice(sorted(critical))
+        culprits = [link for link in sorted(routing.hit[failure]) if routing.must_avoid(link, failure)]
+        chance.shuffle(culprits)
+        options = [(*_best_change(routing, link, penalties), link) for link in culprits]
+        change, route, link = min(options, key=lambda option: option[0])
+        if change < -_NOISE:
+            touched = layer.failures_on(routing.routes[link] + route)
+            routing.move(link, route)
+            critical = critical.difference(touched).union(filter(routing.splits, touched))
+        else:
+            penalties[failure] *= 2
+        fewest, stalled = (len(critical), 0) if len(critical) < fewest else (fewest, stalled + 1)
+    return not critical
+
+
+def _best_change(routing: Routing, link: int, penalties: Sequence[float]) -> tuple[float, Route]:
+    """The link's best route under the penalties, and what taking it changes in the penalised cost."""
+    layer = routing.layer
+
+    def price(route: Route) -> float:
+        splitting = (f for f in layer.failures_on(route) if routing.must_avoid(link, f))
+        moving = layer.typical_cost * len(layer.routers) if layer.live.get(link, route) != route else 0.0
+        return layer.problem.cost_of(route) + sum(penalties[f] for f in splitting) + moving
+
+    route = _best_route(routing, link, penalties) or routing.routes[link]
+    return price(route) - price(routing.routes[link]), route
+
+
+def _best_route(routing: Routing, link: int, penalties: Sequence[float]) -> Route | None:
+    """Penalise only the failures that a tried route runs into: most are never looked at."""
+    layer = routing.layer
+    weights = dict(layer.weights)
+    full = routing.full_spans(link)
+    seen: set[int] = set()
+    while (route := layer.route(*routing.ends[link], weights, full)) is not None:
+        fresh = [failure for failure in layer.failures_on(route) if failure not in seen]
+        seen.update(fresh)
+        splitting = [failure for failure in fresh if routing.must_avoid(link, failure)]
+        if not splitting:
+            break
+        for failure in splitting:
+            for span_id in layer.failures[failure].spans:
+                if span_id in weights:
+                    weights[span_id] += penalties[failure]
+    return route
+
+
+def polish(routing: Routing, budget: Budget) -> Routing:
+    """Improve a survivable routing for as long as one link alone can be put back, shortened or dropped."""
+    layer = routing.layer
+    barred = [math.inf] * len(layer.failures)
+    while True:
+        before = routing.rank
+        routing = drop_needless(routing, budget)
+        for link, (a, b) in enumerate(routing.ends):
+            if budget.expired:
+                return routing
+            current = routing.routes[link]
+            if layer.live.get(link) == current:
+                continue
+            if link in layer.live and _can_go_back(routing, link):
+                routing.move(link, layer.live[link])
+            elif (cost := layer.problem.cost_of(current)) > layer.distances(a)[b] + _NOISE:
+                route = _best_route(routing, link, barred)
+                if route is not None and layer.problem.cost_of(route) < cost - _NOISE:
+                    routing.move(link, route)
+        if routing.rank >= before:
+            return routing
+
+
+def _can_go_back(routing: Routing, link: int) -> bool:
+    layer = routing.layer
+    route = layer.live[link]
+    fits = layer.can_keep(link) and routing.full_spans(link).isdisjoint(route)
+    return fits and not any(routing.must_avoid(link, failure) for failure in layer.failures_on(route))

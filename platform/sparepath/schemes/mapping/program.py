@@ -1,0 +1,173 @@
+"""The integer program of a mapping: a flow for each link, and survivability cuts on demand.
+
+The flows and cuts are Modiano and Narula-Tam's, with the thesis's choice of new links (section 5.3).
+A link flows only over its corridor, the arcs near its cheapest route. In place of all other routes it
+has an escape, which costs the least that any of them can and which no failure hits. The program is thus
+a relaxation: its bound holds for every design, and a solution without escapes is a design.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sparepath.graphs.adjacency import Adjacency
+from sparepath.graphs.paths import shortest_path
+from sparepath.mip import Cut, Mip, MipResult, Values, Variable, quicksum
+from sparepath.model.network import Route
+from sparepath.schemes.mapping.layer import Layer
+from sparepath.schemes.mapping.routing import Addition, Routing
+from sparepath.schemes.mapping.separation import CutKey, Separation
+
+
+class Arc(NamedTuple):
+    tail: str
+    head: str
+    span: str
+
+
+@dataclass(frozen=True)
+class Corridor:
+    arcs: Sequence[Arc]
+    escape: float
+    """No route over another arc costs less. Infinite when there is no such route to consider."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The fewest moves, or else the least cost with at most `most_moves`."""
+
+    count_moves: bool = False
+    most_moves: int | None = None
+
+
+def arcs_of(layer: Layer, link: int, route: Route) -> list[Arc]:
+    sites = layer.network.walk(layer.ends[link][0], route) or []
+    return list(map(Arc, sites, sites[1:], route))
+
+
+class Program:
+    """Add each link in turn, then `finish`, then solve `mip`."""
+
+    def __init__(
+        self, layer: Layer, goal: Goal, offered: Sequence[Addition], pool: dict[CutKey, None]
+    ) -> None:
+        self.layer = layer
+        self.goal = goal
+        self.mip = Mip(presolve="fast", heuristics="fast", cuts="fast")
+        self.separation = Separation(layer, pool)
+        self._watched: list[Variable] = []
+        self._flows: list[dict[Arc, int]] = []
+        self._shared_risks: list[dict[int, int]] = []
+        self._escapes: dict[int, Variable] = {}
+        self._kept: dict[int, Variable] = {}
+        self._on_span: dict[str, list[Variable]] = {span_id: [] for span_id in layer.room}
+        self._offered = {addition: self._channel_user(addition.route) for addition in offered}
+        for addition, position in self._offered.items():
+            self.separation.offer(addition, position)
+
+    def _watch(self, cost: float = 0.0) -> int:
+        self._watched.append(self.mip.binary(cost))
+        return len(self._watched) - 1
+
+    def _channel_user(self, spans: Route) -> int:
+        position = self._watch(0.0 if self.goal.count_moves else self.layer.problem.cost_of(spans))
+        for span_id in spans:
+            if span_id in self._on_span:
+                self._on_span[span_id].append(self._watched[position])
+        return position
+
+    def add_link(self, link: int, corridor: Corridor) -> None:
+        layer, mip = self.layer, self.mip
+        flow = {arc: self._channel_user((arc.span,)) for arc in corridor.arcs}
+        self._flows.append(flow)
+        a, b = layer.ends[link]
+        balance: dict[str, list[Variable]] = {a: [], b: []}
+        for arc, position in flow.items():
+            balance.setdefault(arc.tail, []).append(self._watched[position])
+            balance.setdefault(arc.head, []).append(-self._watched[position])
+        if corridor.escape < math.inf:
+            # Among moves, all escapes together cost less than half of one: enough to avoid needless ones.
+            cost = 0.49 / len(layer.links) if self.goal.count_moves else corridor.escape
+            self._escapes[link] = mip.binary(cost)
+            balance[a].append(self._escapes[link])
+        del balance[b]
+        for site, terms in balance.items():
+            mip.require(quicksum(terms) == int(site == a))
+        for reach in layer.limits:
+            mip.require(
+                quicksum(reach.use[arc.span] * self._watched[k] for arc, k in flow.items()) <= reach.most
+            )
+        self._note_failures(link, flow)
+        if link in layer.live and layer.can_keep(link):
+            self._kept[link] = mip.binary(-1.0 if self.goal.count_moves else 0.0)
+            for arc in arcs_of(layer, link, layer.live[link]):
+                mip.require(self._kept[link] <= (self._watched[flow[arc]] if arc in flow else 0))
+
+    def _note_failures(self, link: int, flow: dict[Arc, int]) -> None:
+        """A span's cut hits the link by its flow there. An SRLG needs a variable for "any of these"."""
+        by_span: dict[str, list[int]] = {}
+        for arc, position in flow.items():
+            by_span.setdefault(arc.span, []).append(position)
+        risks: dict[int, int] = {}
+        for span_id, positions in by_span.items():
+            for failure in self.layer.failures_of[span_id]:
+                if len(self.layer.failures[failure].spans) == 1:
+                    self.separation.expose(link, failure, positions)
+                    continue
+                if failure not in risks:
+                    risks[failure] = self._watch()
+                    self.separation.expose(link, failure, [risks[failure]])
+                self.mip.require(
+                    quicksum(self._watched[k] for k in positions) <= self._watched[risks[failure]]
+                )
+        self._shared_risks.append(risks)
+
+    def finish(self, start: Routing | None) -> None:
+        mip = self.mip
+        for span_id, users in self._on_span.items():
+            if len(users) > self.layer.room[span_id]:
+                mip.require(quicksum(users) <= self.layer.room[span_id])
+        if self.goal.most_moves is not None and self._kept:
+            mip.require(quicksum(self._kept.values()) >= len(self.layer.live) - self.goal.most_moves)
+        for cut in self.separation.known_cuts():
+            mip.require(quicksum(weight * self._watched[k] for k, weight in cut.terms) <= cut.upper)
+        mip.add_lazy_cuts(self._watched, self._broken, self.separation.cuts)
+        if start is not None:
+            mip.start_from((variable, 1.0) for variable in self._variables_of(start))
+
+    def _broken(self, values: Values) -> Iterator[Cut]:
+        yield from self.separation.cuts(values)
+        # SCIP's tolerance lets a route pass the reach by a metre or so.
+        for flow in self._flows if self.layer.limits else ():
+            used = [arc for arc, position in flow.items() if values[position] > 0.5]
+            if not self.layer.within_reach(tuple(arc.span for arc in used)):
+                yield Cut([(flow[arc], 1.0) for arc in used], upper=len(used) - 1)
+
+    def _variables_of(self, routing: Routing) -> Iterator[Variable]:
+        for link, route in enumerate(routing.own_routes):
+            positions = [self._flows[link].get(arc) for arc in arcs_of(self.layer, link, route)]
+            positions += map(self._shared_risks[link].get, self.layer.failures_on(route))
+            yield from (self._watched[position] for position in positions if position is not None)
+            if link in self._kept and route == self.layer.live[link]:
+                yield self._kept[link]
+        yield from (self._watched[self._offered[addition]] for addition in routing.additions)
+
+    def escaped(self, result: MipResult) -> list[int]:
+        return [link for link, escape in self._escapes.items() if result.count(escape)]
+
+    def routing(self, result: MipResult) -> Routing:
+        """The solution's routing, in which an escaped link has no route."""
+        routes = []
+        for link, flow in enumerate(self._flows):
+            if link in self._kept and result.count(self._kept[link]):
+                routes.append(self.layer.live[link])
+                continue
+            # A flow may hold loops that cost nothing.
+            used: Adjacency = {}
+            for arc, position in flow.items():
+                if result.count(self._watched[position]):
+                    used.setdefault(arc.tail, []).append((arc.head, arc.span))
+            routes.append(shortest_path(used, self.layer.weights, *self.layer.ends[link]) or ())
+        added = [new for new, position in self._offered.items() if result.count(self._watched[position])]
+        return Routing(self.layer, routes, added)

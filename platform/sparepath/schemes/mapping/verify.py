@@ -1,0 +1,127 @@
+"""Replays every failure against a mapping. It shares no logic with the solvers."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import networkx as nx
+
+from sparepath.model.costs import background_channels, span_length
+from sparepath.model.errors import name_some
+from sparepath.model.failures import Failure
+from sparepath.model.network import Network
+from sparepath.model.plan import Unprotected
+from sparepath.schemes.base import Problem, Verdict, Violation
+from sparepath.schemes.mapping.design import MappedLightpath, MappingDesign
+from sparepath.schemes.mapping.options import MappingOptions
+
+_KM_ROUNDING = 1e-6
+
+
+def verify_mapping(
+    problem: Problem[MappingOptions], design: MappingDesign, unprotected: Sequence[Unprotected]
+) -> Verdict:
+    faults = [
+        *_check_lightpaths(problem, design),
+        *_check_routes(problem, design),
+        *_check_capacity(problem, design),
+    ]
+    violations = [Violation(fault) for fault in faults]
+    violations += _check_failures(problem, design, {item.id for item in unprotected})
+    cost = math.fsum(problem.costs.get(span_id, 0.0) for path in design.lightpaths for span_id in path.spans)
+    return Verdict(cost, violations)
+
+
+def _check_lightpaths(problem: Problem[MappingOptions], design: MappingDesign) -> Iterator[str]:
+    inventory = problem.network.lightpaths
+    planned = Counter(path.id for path in design.lightpaths)
+    yield from (f"lightpath {name} has no route in the plan" for name in inventory if name not in planned)
+    yield from (f"lightpath {name} is in the plan twice" for name, times in planned.items() if times > 1)
+    routers = {end for known in inventory.values() for end in (known.a, known.b) if known.a != known.b}
+    for path in design.lightpaths:
+        # Once the plan is deployed, its added lightpaths are in the inventory too.
+        if path.id in inventory:
+            known = inventory[path.id]
+            if {known.a, known.b} != {path.a, path.b}:
+                yield f"lightpath {path.id} joins {known.a} and {known.b}, not {path.a} and {path.b}"
+        elif not path.added:
+            yield f"lightpath {path.id} is not in the inventory"
+        elif not problem.options.augment:
+            yield f"lightpath {path.id} is added without --augment"
+        elif not {path.a, path.b} <= routers:
+            yield f"added lightpath {path.id} ends at a site without a router"
+
+
+def _check_routes(problem: Problem[MappingOptions], design: MappingDesign) -> Iterator[str]:
+    network, reach = problem.network, problem.options.max_km
+    for path in design.lightpaths:
+        if not network.is_path(path.a, path.b, path.spans):
+            yield f"the spans of lightpath {path.id} are no path from {path.a} to {path.b}"
+        elif reach is not None:
+            lengths = [span_length(network, network.spans[span_id]) for span_id in path.spans]
+            if None in lengths:
+                yield f"lightpath {path.id} crosses a span of unknown length"
+            elif (km := math.fsum(filter(None, lengths))) > reach + _KM_ROUNDING:
+                yield f"lightpath {path.id} is {km:g} km long, beyond the reach of {reach:g} km"
+
+
+def _check_capacity(problem: Problem[MappingOptions], design: MappingDesign) -> Iterator[str]:
+    network = problem.network
+    others = Counter(background_channels(network))
+    for demand in network.demands.values():
+        for span_id in demand.route:
+            others[span_id] += demand.units
+    for cycle in network.pcycles.values():
+        for span_id in cycle.spans:
+            others[span_id] += cycle.copies
+    for span_id, channels in Counter(s for path in design.lightpaths for s in path.spans).items():
+        capacity = network.spans[span_id].capacity if span_id in network.spans else None
+        if capacity is not None and channels + others[span_id] > capacity:
+            yield f"span {span_id} needs {channels + others[span_id]} channels and has {capacity}"
+
+
+def _check_failures(
+    problem: Problem[MappingOptions], design: MappingDesign, listed: set[str]
+) -> list[Violation]:
+    lightpaths = [path for path in design.lightpaths if path.a != path.b]
+    layer = nx.MultiGraph((path.a, path.b, number) for number, path in enumerate(lightpaths))
+    if lost := _cut_off(layer):
+        return [Violation(f"no lightpath joins {name_some(lost)} to the other routers")]
+    carried: dict[str, list[int]] = {}
+    for number, path in enumerate(lightpaths):
+        for span_id in path.spans:
+            carried.setdefault(span_id, []).append(number)
+
+    violations, excused = [], set()
+    for failure in problem.failures:
+        down = {
+            number: lightpaths[number] for span_id in failure.spans for number in carried.get(span_id, ())
+        }
+        if lost := _cut_off_without(layer, down):
+            if failure.id in listed and _separates_by_fibre(problem.network, failure, set(layer)):
+                excused.add(failure.id)
+            else:
+                violations.append(Violation(f"{name_some(lost)} lose the other routers", failure.name))
+    needless = sorted(listed - excused)
+    return violations + [
+        Violation(f"{name} is listed as unprotected, but can be survived") for name in needless
+    ]
+
+
+def _cut_off_without(layer: nx.MultiGraph, down: dict[int, MappedLightpath]) -> list[str]:
+    edges = [(path.a, path.b, number) for number, path in down.items()]
+    layer.remove_edges_from(edges)
+    lost = _cut_off(layer) if edges else []
+    layer.add_edges_from(edges)
+    return lost
+
+
+def _cut_off(layer: nx.MultiGraph) -> list[str]:
+    """The routers outside the largest part."""
+    largest: set[str] = max(nx.connected_components(layer), key=len, default=set())
+    return [router for router in layer if router not in largest] if len(largest) < len(layer) else []
+
+
+def _separates_by_fibre(network: Network, failure: Failure, routers: set[str]) -> bool:
+    fibre = nx.Graph((span.a, span.b) for span in network.spans.values() if span.id not in failure.spans)
+    return not any(routers <= part for part in nx.connected_components(fibre))

@@ -1,0 +1,198 @@
+"""Why no mapping exists, in a planner's terms. Each witness is a proof by itself."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, combinations
+
+from sparepath.graphs.connectivity import components
+from sparepath.graphs.cutspace import CutSpace, part_numbers
+from sparepath.mip import Mip, quicksum
+from sparepath.model.budget import Budget
+from sparepath.model.errors import name_some
+from sparepath.schemes.mapping.layer import Layer
+
+_AUGMENT = "Allow new lightpaths with --augment."
+_MOST_SPANS_FOR_TRIPLES = 100
+
+
+def find_witness(layer: Layer, budget: Budget) -> str | None:
+    """A reason that is quick to find. None proves nothing."""
+    searches = [_unroutable(layer, budget), _overfull_sites(layer)]
+    if not layer.options.augment:
+        searches += [_in_pieces(layer), _lone_links(layer)]
+        searches += [_forced_together(layer, budget), _narrows(layer, budget)]
+    return next(chain(*searches), None)
+
+
+def explain_infeasible(layer: Layer, budget: Budget) -> str:
+    """The reason, once the integer program has shown that there is no mapping."""
+    if not layer.options.augment and (witness := next(_ring_narrows(layer, budget), None)):
+        return witness
+    limits = ["the spans' capacities"] * bool(layer.room) + ["the reach"] * bool(layer.limits)
+    within = f" within {' and '.join(limits)}" if limits else ""
+    if layer.options.augment:
+        return f"No routes{within} survive every failure, even with new lightpaths. Loosen those limits."
+    cuts = "; ".join(_names(layer, group) for group in _series(layer, range(len(layer.links)))[:6])
+    hint = f" Within each of these groups, no two lightpaths may fail together: {cuts}." if cuts else ""
+    return f"Every choice of routes{within} lets some failure split the layer, though not always the same.{hint} {_AUGMENT}"
+
+
+def _unroutable(layer: Layer, budget: Budget) -> Iterator[str]:
+    if stranded := layer.cut_off(()):
+        yield f"No fibre joins {name_some(stranded)} to the other routers. Add spans, or plan each island alone."
+    for link in layer.links if layer.room or layer.limits else ():
+        if budget.expired:
+            return
+        if layer.route(link.a, link.b) is None:
+            needs = ["with a free channel on every span"] * bool(layer.room)
+            needs += [f"within {reach.most:g} km" for reach in layer.limits]
+            yield f"Lightpath {link.id} has no route from {link.a} to {link.b} {' and '.join(needs)}."
+
+
+def _overfull_sites(layer: Layer) -> Iterator[str]:
+    ending = Counter(end for ends in layer.ends for end in ends)
+    for router in layer.routers:
+        spans = [span_id for _, span_id in layer.problem.adjacency[router]]
+        if (
+            all(s in layer.room for s in spans)
+            and (room := sum(map(layer.room.__getitem__, spans))) < ending[router]
+        ):
+            yield (
+                f"{ending[router]} lightpaths end at {router}, and its spans {name_some(spans)} have room "
+                f"for {room}. Add capacity there."
+            )
+
+
+def _in_pieces(layer: Layer) -> Iterator[str]:
+    if layer.cuts.parts > 1:
+        yield f"No lightpath joins {_split_by(layer, ())[0]} to the other routers. {_AUGMENT}"
+
+
+def _forced_together(layer: Layer, budget: Budget) -> Iterator[str]:
+    """A logical cut whose links all have no way round one failure."""
+    # Without limits, a failure that a link cannot avoid separates its routers, and has been set aside.
+    if not (layer.room or layer.limits):
+        return
+    forced: dict[int, list[int]] = {}
+    for link, (a, b) in enumerate(layer.ends):
+        if budget.expired:
+            return
+        suspects = layer.failures_on(layer.route(a, b) or ())
+        while suspects:
+            failure = suspects.pop()
+            detour = layer.route(a, b, avoid=layer.failures[failure].spans)
+            if detour is None:
+                forced.setdefault(failure, []).append(link)
+            else:
+                suspects = [other for other in layer.failures_on(detour) if other in suspects]
+    for failure, links in forced.items():
+        if layer.cuts.parts_without(links) > 1:
+            side, across = _split_by(layer, links)
+            yield (
+                f"Only {_names(layer, across)} join {side} to the other routers, and within the reach and the "
+                f"capacities none of them can avoid {layer.failures[failure].name}. {_AUGMENT}"
+            )
+
+
+def _lone_links(layer: Layer) -> Iterator[str]:
+    exposed = {span_id for span_id, failures in layer.failures_of.items() if failures}
+    for link, (a, b) in enumerate(layer.ends):
+        if not layer.cuts.signatures[link] and layer.route(a, b, avoid=exposed) is None:
+            yield (
+                f"Only lightpath {layer.links[link].id} joins {_split_by(layer, [link])[0]} to the other "
+                f"routers, so a cut on any route that it takes splits the layer. {_AUGMENT}"
+            )
+
+
+def _narrows(layer: Layer, budget: Budget) -> Iterator[str]:
+    """Small fibre cuts: the spans at one site, and any two or three spans that divide the network."""
+    spans = [layer.network.spans[span_id] for span_id in layer.weights]
+    signatures = CutSpace(layer.network.sites, [(span.a, span.b) for span in spans]).signatures
+    with_signature: dict[int, list[str]] = {}
+    for span, signature in zip(spans, signatures, strict=True):
+        if signature:
+            with_signature.setdefault(signature, []).append(span.id)
+    cuts: list[Iterable[tuple[str, ...]]] = [combinations(alike, 2) for alike in with_signature.values()]
+    if len(spans) <= _MOST_SPANS_FOR_TRIPLES:
+        triples = ((x, y, x ^ y) for x, y in combinations(sorted(with_signature), 2) if x ^ y > y)
+        cuts.append(
+            tuple(with_signature[s][0] for s in three) for three in triples if three[2] in with_signature
+        )
+    unusable = layer.network.spans.keys() - layer.weights.keys()
+    sides = (
+        side for cut in chain(*cuts) for side in components(layer.problem.adjacency, {*cut, *unusable})[:2]
+    )
+    for side in chain(({router} for router in layer.routers), sides):
+        if budget.expired:
+            return
+        yield from _too_narrow(layer, side)
+
+
+def _too_narrow(layer: Layer, side: set[str]) -> Iterator[str]:
+    """Whether more links must leave these sites than their spans can carry safely.
+
+    Each link that leaves is hit by one of the k failures that cover those spans. A survivable failure hits
+    at most r of a set of links, r being how many can go without a split. So k x r links at most can leave.
+    """
+    adjacency = layer.problem.adjacency
+    spans = [
+        s for site in sorted(side) for other, s in adjacency[site] if other not in side and s in layer.weights
+    ]
+    if not spans or not all(layer.failures_of[span_id] for span_id in spans):
+        return
+    covering, left = [], list(spans)
+    while left:
+        failures = (layer.failures[number] for number in layer.failures_of[left[0]])
+        covering.append(max(failures, key=lambda failure: len(failure.spans.intersection(left))))
+        left = [span_id for span_id in left if span_id not in covering[-1].spans]
+    leaving = [link for link, (a, b) in enumerate(layer.ends) if (a in side) != (b in side)]
+    for group in [*_series(layer, leaving), leaving]:
+        safe = len(group) - (layer.cuts.parts_without(group) - 1)
+        if len(group) > len(covering) * safe:
+            sites = min(sorted(side), [site for site in layer.network.sites if site not in side], key=len)
+            cut_off, _ = _split_by(layer, group[: safe + 1])
+            yield (
+                f"Lightpaths {_names(layer, group)} must all leave {name_some(sites)} over "
+                f"{name_some(failure.name for failure in covering)}, so one of these carries {safe + 1} of them. "
+                f"Losing any {safe + 1} of them splits the layer: losing {_names(layer, group[: safe + 1])} cuts off "
+                f"{cut_off}. {_AUGMENT}"
+            )
+
+
+def _ring_narrows(layer: Layer, budget: Budget) -> Iterator[str]:
+    """For links of which no two may share a span, the fibre cut of any size that they crowd most."""
+    for group in _series(layer, range(len(layer.links))):
+        mip = Mip(heuristics="fast", cuts="fast")
+        inside = {site: mip.binary() for site in layer.network.sites}
+        for span in map(layer.network.spans.__getitem__, layer.weights):
+            crosses = mip.continuous(1.0 if layer.failures_of[span.id] else len(group))
+            mip.require(crosses >= inside[span.a] - inside[span.b])
+            mip.require(crosses >= inside[span.b] - inside[span.a])
+        for link in group:
+            leaves, ends = mip.binary(-1.0), quicksum(inside[end] for end in layer.ends[link])
+            mip.require(leaves <= ends)
+            mip.require(leaves <= 2 - ends)
+        result = mip.solve(budget.part(0.5), node_limit=2000)
+        if result.found:
+            yield from _too_narrow(layer, {site for site, chosen in inside.items() if result.count(chosen)})
+
+
+def _series(layer: Layer, links: Iterable[int]) -> list[list[int]]:
+    """The groups of links of which any two form a logical cut, largest first."""
+    groups: dict[int, list[int]] = {}
+    for link in links:
+        groups.setdefault(layer.cuts.signatures[link], []).append(link)
+    return sorted((group for key, group in groups.items() if key and len(group) > 1), key=len, reverse=True)
+
+
+def _split_by(layer: Layer, down: Iterable[int]) -> tuple[str, list[int]]:
+    """The routers that losing these links cuts off, as text, and the links across that cut."""
+    lost = set(down)
+    part = part_numbers(layer.routers, (ends for link, ends in enumerate(layer.ends) if link not in lost))
+    smallest, _ = Counter(part.values()).most_common()[-1]
+    across = [k for k, (a, b) in enumerate(layer.ends) if (part[a] == smallest) != (part[b] == smallest)]
+    return name_some(router for router in layer.routers if part[router] == smallest), across
+
+
+def _names(layer: Layer, links: Iterable[int]) -> str:
+    return name_some(layer.links[link].id for link in links)
