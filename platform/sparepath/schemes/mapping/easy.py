@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import networkx as nx
 
 from sparepath.graphs.adjacency import adjacency_of
-from sparepath.graphs.connectivity import bridges, components
+from sparepath.graphs.connectivity import bridges
 from sparepath.graphs.cutspace import part_numbers
+from sparepath.graphs.light_cuts import light_cuts
 from sparepath.mip import Cut, Mip, Values
 from sparepath.model.budget import Budget
 from sparepath.model.network import Route, Span
@@ -87,15 +88,16 @@ def _cheapest_augmentation(
     sites: Sequence[str], held: list[Span], offered: list[Span], costs: Mapping[str, float], budget: Budget
 ) -> list[Span]:
     """The integer program of section 4.2.2, with its 2^n cut constraints added on demand."""
+    number = {site: k for k, site in enumerate(sites)}
 
     def cut_around(side: set[str]) -> Cut:
         crossing = [(k, 1.0) for k, span in enumerate(offered) if (span.a in side) != (span.b in side)]
         return Cut(crossing, lower=2 - sum((span.a in side) != (span.b in side) for span in held))
 
     def thin_cuts(values: Values) -> Iterator[Cut]:
-        chosen = adjacency_of(held + [s for s, x in zip(offered, values, strict=True) if x > 0.5], sites)
-        parts = components(chosen, set(bridges(chosen)))
-        return map(cut_around, parts if len(parts) > 1 else [])
+        shares = zip(held + offered, [*[1.0] * len(held), *values], strict=True)
+        edges = [(number[span.a], number[span.b], share) for span, share in shares]
+        return (cut_around({sites[k] for k in side}) for side in light_cuts(number.values(), edges, 1.99))
 
     greedy = _greedy_augmentation(sites, held, offered, costs, budget)
     mip = Mip(heuristics="fast", cuts="fast")

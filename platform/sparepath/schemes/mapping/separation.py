@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-import rustworkx as rx
-
-from sparepath.graphs.cutspace import part_numbers
+from sparepath.graphs.light_cuts import light_cuts
 from sparepath.mip import Cut, Values
 from sparepath.schemes.mapping.layer import Layer
 from sparepath.schemes.mapping.routing import Addition
@@ -13,6 +11,7 @@ CutKey = tuple[frozenset[str], int]
 """The routers on one side, and a failure."""
 
 _NOISE = 1e-6
+_VIOLATION = 0.01
 
 
 class Separation:
@@ -53,7 +52,9 @@ class Separation:
         return filter(None, (self._cut(*key) for key in keys))
 
     def cuts(self, values: Values) -> Iterator[Cut]:
-        hit: list[dict[int, float]] = [{} for _ in self._layer.failures]
+        layer = self._layer
+        number = {router: k for k, router in enumerate(layer.routers)}
+        hit: list[dict[int, float]] = [{} for _ in layer.failures]
         added = []
         for position in (position for position, value in enumerate(values) if value > _NOISE):
             if position in self._offered:
@@ -61,12 +62,12 @@ class Separation:
             for link, failure in self._exposes.get(position, ()):
                 hit[failure][link] = hit[failure].get(link, 0.0) + values[position]
         for failure, shares in enumerate(hit):
-            if self._layer.cuts.parts_without(shares) == 1:
+            if layer.cuts.parts_without(shares) == 1:
                 continue
-            left = [(a, b, 1 - shares.get(link, 0.0)) for link, (a, b) in enumerate(self._layer.ends)]
-            left += [(new.a, new.b, value) for new, failures, value in added if failure not in failures]
-            for side in _thin_sides(self._layer.routers, left):
-                key = frozenset(self._layer.smaller_side(side)), failure
+            left = [(number[a], number[b], 1 - shares.get(k, 0.0)) for k, (a, b) in enumerate(layer.ends)]
+            left += [(number[new.a], number[new.b], x) for new, risks, x in added if failure not in risks]
+            for side in light_cuts(number.values(), left, 1 - _VIOLATION):
+                key = frozenset(layer.smaller_side({layer.routers[k] for k in side})), failure
                 if cut := self._cut(*key):
                     self._pool[key] = None
                     yield cut
@@ -83,24 +84,3 @@ class Separation:
                 if other not in side and failure not in self._offered[position][1]:
                     terms.append((position, -1.0))
         return Cut(terms, upper=len(across) - 1)
-
-
-def _thin_sides(routers: Sequence[str], links: list[tuple[str, str, float]]) -> Iterator[set[str]]:
-    """Sets of routers that less than one unit joins to the rest: at least one, if there is any."""
-    part = part_numbers(routers, ((a, b) for a, b, weight in links if weight > 1 - _NOISE))
-    count = max(part.values()) + 1
-    if count == 1:
-        return
-    between = [(part[a], part[b], max(0.0, weight)) for a, b, weight in links if part[a] != part[b]]
-    degree = [0.0] * count
-    for u, v, weight in between:
-        degree[u] += weight
-        degree[v] += weight
-    sides = [{number} for number in range(count) if degree[number] < 1 - _NOISE]
-    if not sides and count > 3:
-        graph: rx.PyGraph[None, float] = rx.PyGraph()
-        graph.extend_from_weighted_edge_list(between)
-        weight, numbers = rx.stoer_wagner_min_cut(graph, float) or (1.0, ())
-        sides = [set(numbers)] if weight < 1 - _NOISE else []
-    for side in sides:
-        yield {router for router in routers if part[router] in side}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, combinations
+from itertools import chain, combinations, islice
 
 from sparepath.graphs.connectivity import components
 from sparepath.graphs.cutspace import CutSpace, part_numbers
@@ -13,6 +13,7 @@ from sparepath.schemes.mapping.layer import Layer
 
 _AUGMENT = "Allow new lightpaths with --augment."
 _MOST_SPANS_FOR_TRIPLES = 100
+_MOST_CUTS = 500
 
 
 def find_witness(layer: Layer, budget: Budget) -> str | None:
@@ -34,12 +35,12 @@ def explain_infeasible(layer: Layer, budget: Budget) -> str:
         return f"No routes{within} survive every failure, even with new lightpaths. Loosen those limits."
     cuts = "; ".join(_names(layer, group) for group in _series(layer, range(len(layer.links)))[:6])
     hint = f" Within each of these groups, no two lightpaths may fail together: {cuts}." if cuts else ""
-    return f"Every choice of routes{within} lets some failure split the layer, though not always the same.{hint} {_AUGMENT}"
+    return f"Each choice of routes{within} lets one failure or another split the layer.{hint} {_AUGMENT}"
 
 
 def _unroutable(layer: Layer, budget: Budget) -> Iterator[str]:
     if stranded := layer.cut_off(()):
-        yield f"No fibre joins {name_some(stranded)} to the other routers. Add spans, or plan each island alone."
+        yield f"No fibre joins {name_some(stranded)} to the other routers. Map each island alone."
     for link in layer.links if layer.room or layer.limits else ():
         if budget.expired:
             return
@@ -89,8 +90,8 @@ def _forced_together(layer: Layer, budget: Budget) -> Iterator[str]:
         if layer.cuts.parts_without(links) > 1:
             side, across = _split_by(layer, links)
             yield (
-                f"Only {_names(layer, across)} join {side} to the other routers, and within the reach and the "
-                f"capacities none of them can avoid {layer.failures[failure].name}. {_AUGMENT}"
+                f"Only {_names(layer, across)} join {side} to the other routers, and within the reach and "
+                f"the capacities none of them can avoid {layer.failures[failure].name}. {_AUGMENT}"
             )
 
 
@@ -120,7 +121,9 @@ def _narrows(layer: Layer, budget: Budget) -> Iterator[str]:
         )
     unusable = layer.network.spans.keys() - layer.weights.keys()
     sides = (
-        side for cut in chain(*cuts) for side in components(layer.problem.adjacency, {*cut, *unusable})[:2]
+        side
+        for cut in islice(chain(*cuts), _MOST_CUTS)
+        for side in components(layer.problem.adjacency, {*cut, *unusable})[:2]
     )
     for side in chain(({router} for router in layer.routers), sides):
         if budget.expired:
@@ -153,9 +156,9 @@ def _too_narrow(layer: Layer, side: set[str]) -> Iterator[str]:
             cut_off, _ = _split_by(layer, group[: safe + 1])
             yield (
                 f"Lightpaths {_names(layer, group)} must all leave {name_some(sites)} over "
-                f"{name_some(failure.name for failure in covering)}, so one of these carries {safe + 1} of them. "
-                f"Losing any {safe + 1} of them splits the layer: losing {_names(layer, group[: safe + 1])} cuts off "
-                f"{cut_off}. {_AUGMENT}"
+                f"{name_some(failure.name for failure in covering)}, so one of these carries {safe + 1} "
+                f"of them. Losing any {safe + 1} of them splits the layer: without "
+                f"{_names(layer, group[: safe + 1])}, nothing joins {cut_off} to the rest. {_AUGMENT}"
             )
 
 

@@ -11,7 +11,9 @@ from sparepath.schemes.options import Interface, option
 class PathsOptions:
     source: str | None = option(None, "One router of the pair. Default: every demand's pair.", flag="--from")
     target: str | None = option(None, "The other router of the pair.", flag="--to")
-    minimize: Literal["paths", "spans"] = option("paths", "Count the paths, or the distinct spans under them.")
+    minimize: Literal["paths", "spans"] = option(
+        "paths", "Count the paths, or the distinct spans under them."
+    )
     max_lightpaths: int | None = option(None, "No path has more lightpaths.", least=1)
     max_spans: int | None = option(None, "No path crosses more spans.", least=1)
     max_km: float | None = option(None, "No path is longer.", least=0)

@@ -1,0 +1,81 @@
+"""The fewest paths (MSP) by a link-based integer program, without listing paths.
+
+The paper's (4)-(8) counts a flow over the chosen links, and a set of links does not say how it divides
+into paths. So here each of k paths has a flow of its own, and k grows until they can survive together.
+"""
+
+from itertools import pairwise
+
+from sparepath.mip import Mip, MipResult, Variable, quicksum
+from sparepath.model.budget import Budget
+from sparepath.schemes.paths.layer import Candidate, bits
+from sparepath.schemes.paths.pair import Pair
+
+Flow = dict[tuple[str, str, str], Variable]
+"""A variable for each (tail, head, link)."""
+
+
+def fewest_paths(pair: Pair, budget: Budget) -> None:
+    while not pair.proven and not budget.expired:
+        count = pair.bound or 2
+        mip = Mip(cuts="fast")
+        flows = [_path_flow(mip, pair) for _ in range(count)]
+        _some_path_survives(mip, pair, flows, budget)
+        _in_order(mip, pair, flows)
+        result = mip.solve(budget, gap=1e9)
+        if result.status == "infeasible":
+            pair.prove(count + 1)
+            continue
+        if result.found:
+            pair.offer([path for flow in flows if (path := _path_of(pair, flow, result))])
+        return
+
+
+def _path_flow(mip: Mip, pair: Pair) -> Flow:
+    layer = pair.layer
+    flow: Flow = {}
+    balance: dict[str, list[Variable]] = {router: [] for router in layer.adjacency}
+    for tail, incident in layer.adjacency.items():
+        for head, link in incident:
+            if tail != pair.b and head != pair.a:
+                # Any set will do, but short paths are likelier to be one.
+                flow[tail, head, link] = arc = mip.binary(layer.lengths[link])
+                balance[tail].append(arc)
+                balance[head].append(-arc)
+    for router, terms in balance.items():
+        if terms and router != pair.b:
+            mip.require(quicksum(terms) == int(router == pair.a))
+    for limit in layer.limits:
+        mip.require(quicksum(limit.use[link] * arc for (_, _, link), arc in flow.items()) <= limit.most)
+    return flow
+
+
+def _some_path_survives(mip: Mip, pair: Pair, flows: list[Flow], budget: Budget) -> None:
+    """A simple path leaves a router once, so a failure's arcs out of one router can share a row."""
+    hit: dict[int, dict[str, list[tuple[str, str, str]]]] = {}
+    for arc in flows[0]:
+        for failure in bits(pair.layer.risks[arc[2]]):
+            hit.setdefault(failure, {}).setdefault(arc[0], []).append(arc)
+    for by_tail in hit.values():
+        if budget.expired:
+            return
+        down = [mip.continuous(upper=1) for _ in flows]
+        mip.require(quicksum(down) <= len(flows) - 1)
+        for flow, is_down in zip(flows, down, strict=True):
+            for arcs in by_tail.values():
+                mip.require(quicksum(flow[arc] for arc in arcs) <= is_down)
+
+
+def _in_order(mip: Mip, pair: Pair, flows: list[Flow]) -> None:
+    """The paths are interchangeable, so sort them by their first link."""
+    first = [arc for arc in flows[0] if arc[0] == pair.a]
+    ranks = [quicksum(rank * flow[arc] for rank, arc in enumerate(first)) for flow in flows]
+    for earlier, later in pairwise(ranks):
+        mip.require(earlier <= later)
+
+
+def _path_of(pair: Pair, flow: Flow, result: MipResult) -> Candidate | None:
+    """None if the flow passes a limit by SCIP's tolerance."""
+    layer = pair.layer
+    used = {link: layer.lengths[link] for (_, _, link), arc in flow.items() if result.count(arc)}
+    return layer.path(pair.a, pair.b, weights=used)

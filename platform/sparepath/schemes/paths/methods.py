@@ -1,0 +1,163 @@
+"""The methods, each of which solves every pair in turn."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from sparepath.model.budget import Budget
+from sparepath.model.errors import InputError, name_some, not_found
+from sparepath.model.plan import Unprotected
+from sparepath.schemes.base import Method, Outcome, Problem
+from sparepath.schemes.paths import greedy
+from sparepath.schemes.paths.branching import Branching
+from sparepath.schemes.paths.design import PathsDesign, PathSet
+from sparepath.schemes.paths.detours import improve_by_detours
+from sparepath.schemes.paths.epsilon_net import epsilon_net
+from sparepath.schemes.paths.fewest_paths import fewest_paths
+from sparepath.schemes.paths.fewest_spans import fewest_spans
+from sparepath.schemes.paths.inputs import pair_id, wanted_pairs
+from sparepath.schemes.paths.layer import Candidate, Layer, shared_risks
+from sparepath.schemes.paths.options import PathsOptions
+from sparepath.schemes.paths.pair import Listing, Pair, cover_failures, why_unprotected
+from sparepath.schemes.paths.path_program import integer_choice, randomised_rounding
+
+Chooser = Callable[[Sequence[Candidate], str, Budget], list[Candidate] | None]
+"""From paths that survive together and what to minimise, to some of them; None if time runs out."""
+
+Driver = Callable[[list[Pair], Budget], list[str]]
+"""Improves the pairs, and returns warnings."""
+
+CHOOSERS: dict[str, Chooser] = {
+    "greedy": greedy.greedy,
+    "acg": greedy.additive_cost,
+    "nacg": greedy.non_additive_cost,
+    "rsg": greedy.random_sweep,
+    "rounding": randomised_rounding,
+    "epsilon-net": epsilon_net,
+}
+
+BRANCHING_EFFORT = 20_000_000
+"""A few seconds' worth, after which the integer program is the better bet."""
+
+
+def _solve(driver: Driver, problem: Problem[PathsOptions], budget: Budget) -> Outcome[PathsDesign]:
+    layer = Layer(problem)
+    pairs, unprotected = [], []
+    for a, b in _checked_pairs(layer):
+        if budget.expired:
+            return Outcome(None, message="Time ran out before every pair had paths. Raise --time-limit.")
+        paths, fatal = cover_failures(layer, a, b)
+        if paths:
+            pairs.append(Pair(layer, a, b, paths))
+        else:
+            unprotected.append(Unprotected(pair_id(a, b), why_unprotected(layer, a, b, fatal)))
+    warnings = driver(pairs, budget)
+    bounds = [pair.bound for pair in pairs if pair.bound is not None]
+    return Outcome(
+        PathsDesign(tuple(map(_path_set, pairs))),
+        sum(pair.cost for pair in pairs),
+        sum(bounds) if len(bounds) == len(pairs) else None,
+        unprotected,
+        warnings=warnings,
+        stats={"pairs": len(pairs), "proven": sum(pair.proven for pair in pairs)},
+    )
+
+
+def _checked_pairs(layer: Layer) -> list[tuple[str, str]]:
+    network = layer.problem.network
+    pairs = wanted_pairs(network, layer.options)
+    if not pairs:
+        raise InputError("The network has no demands. Name a pair of routers with --from and --to.")
+    for end in pairs[0] if layer.options.source is not None else ():
+        if end not in network.sites:
+            raise not_found("site", end, network.sites)
+        if end not in layer.adjacency:
+            raise InputError(f"No lightpath ends at {end}. The routers are at {name_some(layer.adjacency)}.")
+    return pairs
+
+
+def _path_set(pair: Pair) -> PathSet:
+    lengths = pair.layer.lengths
+    paths = sorted((path.links for path in pair.paths), key=lambda links: sum(lengths[k] for k in links))
+    return PathSet(pair.a, pair.b, tuple(paths))
+
+
+def _in_turn(pairs: list[Pair], budget: Budget) -> Iterator[tuple[Pair, Budget]]:
+    """Each pair with a share of the time left. Most need far less, so a share is several times the mean."""
+    for done, pair in enumerate(pairs):
+        budget.report(f"pair {done + 1} of {len(pairs)}")
+        left = len(pairs) - done
+        yield pair, budget.part(min(1.0, 4 / (left + 3)))
+
+
+def _best(stages: Sequence[Callable[[Pair, Budget], None]], pairs: list[Pair], budget: Budget) -> list[str]:
+    """Pass the pairs through the stages until proven. The last stage runs again on the time left over."""
+    start = pairs[0].layer.problem.start if pairs else None
+    known = {(earlier.a, earlier.b): earlier.paths for earlier in start.pairs} if start else {}
+    for pair in pairs:
+        pair.offer(pair.paths)
+        pair.offer([pair.layer.candidate(links) for links in known.get((pair.a, pair.b), ())])
+        pair.prove(2 if budget.expired else pair.simple_bound())
+    for stage in [*stages, stages[-1]]:
+        for pair, share in _in_turn([pair for pair in pairs if not pair.proven], budget):
+            if not budget.expired:
+                stage(pair, share)
+    return []
+
+
+def _search_paths(pair: Pair, budget: Budget) -> None:
+    """Branch over the paths that could be in a better set. That is a proof if all are listed."""
+    options = pair.layer.options
+    budget = budget.part(0.5)
+    most_spans = pair.cost - 1 if options.minimize == "spans" else None
+    listing = pair.listing(options.max_candidates, budget, most_spans)
+    effort = BRANCHING_EFFORT if listing.complete else BRANCHING_EFFORT // 20
+    branching = Branching(pair.paths, options.minimize, budget, effort)
+    exhausted = branching.search(listing.paths)
+    pair.offer(branching.best)
+    if exhausted and listing.complete:
+        pair.prove(pair.cost)
+
+
+def _link_program(pair: Pair, budget: Budget) -> None:
+    (fewest_paths if pair.layer.options.minimize == "paths" else fewest_spans)(pair, budget)
+
+
+def _from_lists(choose: Chooser | None, pairs: list[Pair], budget: Budget) -> list[str]:
+    """One of the paper's methods on each pair's listed paths: a heuristic, or for None its integer program."""
+    capped, late = [], []
+    for pair, share in _in_turn(pairs, budget):
+        options = pair.layer.options
+        listing = (
+            Listing([], False) if share.expired else pair.listing(options.max_candidates, share.part(0.5))
+        )
+        paths = listing.paths
+        if shared_risks(paths):
+            paths = list(dict.fromkeys([*paths, *pair.paths]))
+        bound = None
+        if share.expired:
+            chosen = None
+        elif choose is None:
+            chosen, bound = integer_choice(paths, options.minimize, share)
+        else:
+            chosen = choose(paths, options.minimize, share)
+        if chosen is None:
+            late.append(pair_id(pair.a, pair.b))
+        else:
+            pair.paths = chosen
+        if listing.complete:
+            pair.prove(max(bound or 0, pair.simple_bound()))
+        elif chosen is not None:
+            capped.append(pair_id(pair.a, pair.b))
+    notes = [
+        (capped, "Not every path was listed for {}, so there is no bound. Use --method exact."),
+        (late, "Time ran out for {}, which got shortest paths round each failure instead."),
+    ]
+    return [text.format(name_some(names)) for names, text in notes if names]
+
+
+METHODS: dict[str, Method[PathsOptions, PathsDesign]] = {
+    "auto": partial(_solve, partial(_best, (improve_by_detours, _search_paths, _link_program))),
+    "exact": partial(_solve, partial(_best, (improve_by_detours, _link_program))),
+    "ilp": partial(_solve, partial(_from_lists, None)),
+    **{name: partial(_solve, partial(_from_lists, choose)) for name, choose in CHOOSERS.items()},
+}
