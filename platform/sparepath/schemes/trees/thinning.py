@@ -1,0 +1,73 @@
+"""Dropping the spans that a surviving subgraph can do without."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from sparepath.model.budget import Budget
+from sparepath.schemes.trees.graph import ROOT, Graph
+
+_Neighbours = list[dict[int, int]]
+"""For each site, the far end of each of its spans."""
+
+# A span stays if no detour lies within this many sites. That keeps thinning linear.
+_SITES_SEARCHED = 400
+
+
+def thin(graph: Graph, spans: Sequence[int], budget: Budget) -> list[int]:
+    """What is left of a surviving subgraph after trying to drop each span in turn.
+
+    A span can go exactly when two disjoint paths join its ends without it.
+    """
+    neighbours = [dict(steps) for steps in graph.incidence(spans)]
+    kept = []
+    for span in spans:
+        a, b = graph.ends[span]
+        del neighbours[a][span], neighbours[b][span]
+        needed = min(len(neighbours[a]), len(neighbours[b])) < 2 or budget.expired
+        if needed or not _joined_twice(neighbours, a, b, graph.sites_fail):
+            neighbours[a][span], neighbours[b][span] = b, a
+            kept.append(span)
+    return kept
+
+
+def _joined_twice(neighbours: _Neighbours, a: int, b: int, sites_fail: bool) -> bool:
+    """Take one path, and see whether detours that overlap get past every part of it."""
+    sites, spans = _short_path(neighbours, a, b)
+    if not sites:
+        return False
+    place = {site: position for position, site in enumerate(sites)}
+    passed = 1
+    seen = {a}
+    queue = deque([a])
+    while queue and len(seen) < _SITES_SEARCHED:
+        for span, site in neighbours[queue.popleft()].items():
+            if site in seen or span in spans:
+                continue
+            if site == b:
+                return True
+            opened = [site]
+            if site in place:
+                # A site that can fail is passed only by a detour that lands beyond it.
+                opened = sites[passed : place[site] + (not sites_fail or site == ROOT)]
+                passed += len(opened)
+            seen.update(opened)
+            queue += opened
+    return False
+
+
+def _short_path(neighbours: _Neighbours, a: int, b: int) -> tuple[list[int], set[int]]:
+    """The sites in order and the spans of a path with fewest hops; nothing if none is near."""
+    steps = {b: (-1, -1)}
+    queue = deque([b])
+    while a not in steps:
+        if not queue or len(steps) >= _SITES_SEARCHED:
+            return [], set()
+        nearer = queue.popleft()
+        for span, site in neighbours[nearer].items():
+            if site not in steps:
+                steps[site] = (span, nearer)
+                queue.append(site)
+    sites = [a]
+    while sites[-1] != b:
+        sites.append(steps[sites[-1]][1])
+    return sites, {steps[site][0] for site in sites[:-1]}

@@ -1,0 +1,119 @@
+"""Replays each failure against a pair of trees."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import networkx as nx
+import numpy as np
+
+from sparepath.graphs.connectivity import reachable
+from sparepath.graphs.forest import Forest
+from sparepath.model.errors import name_some
+from sparepath.model.plan import Unprotected
+from sparepath.schemes.base import Problem, Verdict, Violation
+from sparepath.schemes.trees.design import TreePair
+from sparepath.schemes.trees.options import TreesOptions
+
+_MOST_VIOLATIONS = 100
+
+
+def verify(problem: Problem[TreesOptions], design: TreePair, unprotected: Sequence[Unprotected]) -> Verdict:
+    """A failure may cost the trees only those sites that it parts from the root in the network too.
+
+    Those sites, and the ones that no fibre reaches, are what `unprotected` must list.
+    """
+    cost = sum(problem.costs.get(span, 0.0) for span in design.spans())
+    root, network = design.root, problem.network
+    if root not in network.sites:
+        return Verdict(cost, [Violation(f"the root {root} is not in the inventory")])
+    if problem.options.root not in (None, root):
+        return Verdict(cost, [Violation(f"the root is {root}, not {problem.options.root}")])
+
+    connected = reachable(problem.adjacency, root)
+    forests, faults = [], list[Violation]()
+    for colour, tree in design.by_colour().items():
+        forest, found = _read_tree(problem, root, tree, connected)
+        forests.append(forest)
+        faults += (Violation(f"the {colour} tree {fault}") for fault in found)
+    if faults:
+        return Verdict(cost, faults)
+
+    exposed, faults = _replay(problem, design, *forests)
+    exposed |= network.sites.keys() - connected
+    listed = {item.id for item in unprotected}
+    if missing := sorted(exposed - listed):
+        faults.append(Violation(f"exposed, but not listed as unprotected: {name_some(missing)}"))
+    if needless := sorted(listed - exposed):
+        faults.append(Violation(f"listed as unprotected, but not exposed: {name_some(needless)}"))
+    return Verdict(cost, faults)
+
+
+def _read_tree(
+    problem: Problem[TreesOptions], root: str, tree: Mapping[str, str], connected: set[str]
+) -> tuple[Forest, list[str]]:
+    parents, faults = {}, []
+    for site, span_id in tree.items():
+        span = problem.network.spans.get(span_id)
+        if site == root:
+            faults.append("gives the root a span")
+        elif span is None:
+            faults.append(f"feeds {site} over {span_id}, which is not in the inventory")
+        elif site not in (span.a, span.b):
+            faults.append(f"feeds {site} over {span_id}, which does not end there")
+        else:
+            parents[site] = span.other(site)
+    forest = Forest([root], parents)
+    if stranded := sorted(site for site in connected | parents.keys() if site not in forest):
+        faults.append(f"does not lead to the root from {name_some(stranded)}")
+    return forest, faults
+
+
+def _replay(
+    problem: Problem[TreesOptions], design: TreePair, blue: Forest, red: Forest
+) -> tuple[set[str], list[Violation]]:
+    """The sites that some failure cuts off on both trees, and the failures that do so needlessly."""
+    red_position = np.array([red.position[site] for site in blue.order], dtype=np.int32)
+    exposed = np.zeros(len(blue.order), dtype=bool)
+    parted: dict[tuple[str, str], int] = {}
+    faults = []
+    for kind, name, blue_top, red_top in _failures(problem, design):
+        skip = int(kind == "site")  # a failed site is not one of its own victims
+        first = blue.position[blue_top]
+        below = slice(first + skip, first + blue.size[blue_top])
+        start, places = red.position[red_top], red_position[below]
+        lost = (places >= start) & (places < start + red.size[red_top])
+        if count := np.count_nonzero(lost):
+            exposed[below] |= lost
+            parted = parted or _parted_counts(problem, design.root)
+            if count > parted.get((kind, name), 0) and len(faults) < _MOST_VIOLATIONS:
+                sites = [blue.order[below.start + at] for at in np.flatnonzero(lost)]
+                message = f"both trees fail {name_some(sites)}, though the network has another way"
+                faults.append(Violation(message, f"{kind} {name}"))
+    return {blue.order[at] for at in np.flatnonzero(exposed)}, faults
+
+
+def _failures(problem: Problem[TreesOptions], design: TreePair) -> Iterator[tuple[str, str, str, str]]:
+    """Each failure that touches both trees: its kind and id, and the top of what it cuts off in each."""
+    fed_on_red = {span: site for site, span in design.red.items()}
+    for site, span in design.blue.items():
+        if span in fed_on_red:
+            yield "span", span, site, fed_on_red[span]
+    if problem.options.survive == "sites":
+        yield from (("site", site, site, site) for site in design.blue)
+
+
+def _parted_counts(problem: Problem[TreesOptions], root: str) -> dict[tuple[str, str], int]:
+    """How many sites each bridge and each site parts from the root, by the tree of blocks."""
+    spans_between: dict[frozenset[str], list[str]] = {}
+    for span in problem.network.spans.values():
+        if span.a != span.b:
+            spans_between.setdefault(frozenset((span.a, span.b)), []).append(span.id)
+    blocks = list(nx.biconnected_components(nx.Graph([tuple(ends) for ends in spans_between])))
+    tree = nx.Graph([(number, site) for number, block in enumerate(blocks) for site in block])
+    behind = dict.fromkeys(tree, 0)
+    for above, node in reversed(list(nx.bfs_edges(tree, root))):
+        behind[above] += behind[node] + isinstance(node, str)
+    parted = {("site", site): count for site, count in behind.items() if isinstance(site, str)}
+    for number, block in enumerate(blocks):
+        if len(spans := spans_between.get(frozenset(block), ())) == 1:
+            parted["span", spans[0]] = behind[number]
+    return parted
