@@ -11,15 +11,15 @@ class Forest:
         self.depth = dict.fromkeys(roots, 0)
         self.root_of = {root: root for root in self.depth}
         self.order: list[str] = []
-        children: dict[str, list[str]] = {}
+        self.children: dict[str, list[str]] = {}
         for site, parent in parents.items():
             if site not in self.depth:
-                children.setdefault(parent, []).append(site)
+                self.children.setdefault(parent, []).append(site)
         stack = list(reversed(self.depth))
         while stack:
             site = stack.pop()
             self.order.append(site)
-            for child in reversed(children.get(site, ())):
+            for child in reversed(self.children.get(site, ())):
                 self.depth[child] = self.depth[site] + 1
                 self.root_of[child] = self.root_of[site]
                 stack.append(child)

@@ -1,0 +1,186 @@
+"""Algorithm 3 of Xu, Anshelevich and Chiang: one cover per level, from the top down."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sparepath.model.budget import Budget
+from sparepath.model.errors import name_some
+from sparepath.model.plan import Unprotected
+from sparepath.schemes.access.cover import Chooser, saved_by, sizes
+from sparepath.schemes.access.design import Backup
+from sparepath.schemes.access.open_ground import OpenGround
+from sparepath.schemes.access.options import AccessOptions
+from sparepath.schemes.access.plane import Plane
+from sparepath.schemes.access.set_cover import set_cover
+from sparepath.schemes.access.terrain import Terrain
+from sparepath.schemes.access.tree import checked_tree, levels_of
+from sparepath.schemes.access.trench_program import cheapest_trenches
+from sparepath.schemes.access.trenches import Trenches, hopeless_terminals, in_trenches
+from sparepath.schemes.base import Outcome, Problem
+
+_SECONDS_TO_FINISH_A_SITE = 4e-5
+_NOTABLE_STRETCH = 0.001
+
+
+def auto(problem: Problem[AccessOptions], budget: Budget) -> Outcome[Backup]:
+    """Set cover by level. Over trenches, branch-and-cut then closes any gap that is left."""
+    job = _Job(problem)
+    budget = job.less_finishing_time(budget)
+    if job.plane is not None:
+        return job.finished(job.by_level(set_cover, "set-cover", budget))
+    outcome = job.by_level(set_cover, "set-cover", budget.part(0.5))
+    if not _proven(outcome) and not budget.expired:
+        budget.report("branch-and-cut", outcome.cost, outcome.bound)
+        outcome = job.improved_over_trenches(outcome, budget)
+    return job.finished(outcome)
+
+
+def by_level(
+    choose: Chooser, method: str, problem: Problem[AccessOptions], budget: Budget
+) -> Outcome[Backup]:
+    job = _Job(problem)
+    return job.finished(job.by_level(choose, method, job.less_finishing_time(budget)))
+
+
+def _proven(outcome: Outcome[Backup]) -> bool:
+    return math.isclose(outcome.cost or 0.0, outcome.bound or 0.0, rel_tol=1e-9)
+
+
+class _Job:
+    def __init__(self, problem: Problem[AccessOptions]) -> None:
+        self._problem = problem
+        self._tree = tree = checked_tree(problem.network)
+        self._roots, *self._levels = levels_of(tree)
+        self._terminals = [site for level in self._levels for site in level]
+        in_spans = problem.options.metric == "spans"
+        self.plane = None if in_spans else Plane([problem.network.sites[site] for site in tree.order])
+        self._hopeless = hopeless_terminals(problem, tree) if in_spans else set()
+
+    def less_finishing_time(self, budget: Budget) -> Budget:
+        return budget.part(most=budget.remaining - _SECONDS_TO_FINISH_A_SITE * len(self._tree.order))
+
+    def _terrain(self) -> Terrain:
+        problem = self._problem
+        if self.plane is None:
+            return Trenches(problem, self._tree, self._hopeless)
+        return OpenGround(
+            self._tree, self.plane, problem.options.metric == "rectilinear", problem.network.sites
+        )
+
+    def by_level(self, choose: Chooser, method: str, budget: Budget) -> Outcome[Backup]:
+        terrain = self._terrain()
+        laying = budget.part(1.0 if len(self._levels) == 1 else 0.7)
+        counts: Counter[str] = Counter()
+        bound, waiting = 0.0, len(self._terminals)
+        for number, level in enumerate(self._levels, 1):
+            budget.report(f"level {number}")
+            share = laying.part(min(1.0, max(0.25, 2 * len(level) / waiting)))
+            cover = terrain.survey(level, share)
+            choice = choose(cover, share)
+            terrain.lay(choice.groups)
+            # Whatever the levels above have laid, this one's cover is a part of the whole problem.
+            bound = max(bound, cover.bound(choice.most_saved))
+            found = sizes(cover)
+            largest = max(counts["most_triples_in_component"], found["most_triples_in_component"])
+            counts.update(found, matching_calls=choice.matching_calls)
+            counts["most_triples_in_component"] = largest
+            waiting -= len(level)
+        design, cost = terrain.backup()
+        stats: dict[str, Any] = {"terminals": len(self._terminals), "levels": len(self._levels), **counts}
+        if len(self._levels) > 1:
+            budget.report("bounding", cost, bound)
+            relaxed, no_y_optimum = self._relaxations(budget)
+            bound = max(bound, relaxed)
+            stats["no_y_optimum"] = no_y_optimum
+        return Outcome(design, cost, bound, method=method, stats=stats)
+
+    def _relaxations(self, budget: Budget) -> tuple[float, float | None]:
+        """A lower bound, and the optimum under the paper's "No Y" rule if there is time to prove it.
+
+        Every design is a cover of each level alone, and of all the terminals taken as one level. Half the
+        "No Y" optimum is no bound: on a deep tree, level by level can cost any multiple of the optimum.
+        """
+        bound = 0.0
+        if not budget.expired:
+            flat = self._terrain().survey(self._terminals, budget)
+            bound = flat.bound(set_cover(flat, budget.part(0.5)).most_saved)
+        terrain = self._terrain()
+        total, proven = 0.0, True
+        for level in self._levels:
+            if budget.expired:
+                return bound, None
+            cover = terrain.survey(level, budget)
+            choice = set_cover(cover, budget)
+            terrain.skip()
+            least = cover.bound(choice.most_saved)
+            bound, total = max(bound, least), total + least
+            proven &= cover.complete and math.isclose(
+                saved_by(choice.groups, cover.savings), choice.most_saved
+            )
+        return bound, round(total, 9) if proven else None
+
+    def improved_over_trenches(self, first: Outcome[Backup], budget: Budget) -> Outcome[Backup]:
+        problem = self._problem
+        designs = (design for design in (first.design, problem.start) if design is not None)
+        start = min(
+            ([link.span for link in d.links if link.span is not None] for d in designs), key=problem.cost_of
+        )
+        if not problem.cost_of(start):
+            return first
+        needy = [site for site in self._terminals if site not in self._hopeless]
+        spans, bound = cheapest_trenches(problem, self._tree, needy, start, budget)
+        design, cost = in_trenches(problem, spans)
+        return replace(
+            first, design=design, cost=cost, bound=max(bound, first.bound or 0.0), method="branch-and-cut"
+        )
+
+    def finished(self, outcome: Outcome[Backup]) -> Outcome[Backup]:
+        return replace(outcome, unprotected=self._unprotected(), warnings=self._warnings(outcome))
+
+    def _unprotected(self) -> list[Unprotected]:
+        tree = self._tree
+        culprit: dict[str, str] = {}
+        for site in tree.below(self._hopeless):
+            culprit[site] = site if site in self._hopeless else culprit[tree.parents[site]]
+        own = "no trench leads to a root, or to a terminal of its level or above"
+        return [
+            Unprotected(site, own if cause == site else f"its uplinks pass {cause}, which has no backup")
+            for site, cause in culprit.items()
+        ]
+
+    def _warnings(self, outcome: Outcome[Backup]) -> Sequence[str]:
+        warnings = []
+        parents = self._tree.parents
+        links = outcome.design.links if outcome.design else ()
+        twins = [a for link in links for a, b in ((link.a, link.b), (link.b, link.a)) if parents.get(a) == b]
+        if twins:
+            warnings.append(
+                f"These terminals are backed up straight to their parent: {name_some(twins)}. "
+                "Lay that cable apart from the uplink, or one cut takes both."
+            )
+        if len(self._levels) > 1 and not _proven(outcome):
+            warnings.append(_guarantee(outcome, len(self._levels)))
+        if self.plane is not None:
+            if outside := [site for site in self._problem.network.sites if site not in self._tree]:
+                warnings.append(
+                    f"These sites have no parent and no child, and are left out: {name_some(outside)}."
+                )
+            if (stretch := self.plane.stretch()) > _NOTABLE_STRETCH:
+                warnings.append(
+                    f"The sites lie so far apart that the flat map overstates lengths by up to {stretch:.1%}. "
+                    "Solve each region on its own."
+                )
+        return warnings
+
+
+def _guarantee(outcome: Outcome[Backup], levels: int) -> str:
+    text = f"The tree has {levels} levels, and cabling them one by one need not be cheapest."
+    no_y_optimum = outcome.stats["no_y_optimum"]
+    if no_y_optimum is not None and outcome.cost <= no_y_optimum * (1 + 1e-9) + 1e-9:
+        text += ' No design under the "No Y" rule costs less.'
+    if outcome.cost and outcome.bound:
+        text += f" This one is within a factor of {math.ceil(100 * outcome.cost / outcome.bound) / 100} of the optimum."
+    return text
