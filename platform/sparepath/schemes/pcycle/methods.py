@@ -1,47 +1,166 @@
-"""The scheme's methods."""
+"""The scheme's methods: pose the blocks, solve each, and put the answers together."""
 
-from itertools import islice
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from sparepath.graphs.connectivity import bridges
-from sparepath.graphs.cycles import canonical_ring, simple_rings
-from sparepath.graphs.paths import shortest_path
-from sparepath.mip import Mip, quicksum
+import numpy as np
+
 from sparepath.model.budget import Budget
-from sparepath.model.plan import Unprotected
-from sparepath.model.rings import protection_paths
+from sparepath.model.errors import InputError, name_some
+from sparepath.model.plan import Unprotected, tidy_number
 from sparepath.schemes.base import Method, Outcome, Problem
-from sparepath.schemes.pcycle.design import Cycle, PCycleDesign
-from sparepath.schemes.pcycle.options import PCycleOptions
+from sparepath.schemes.pcycle.assembly import assemble
+from sparepath.schemes.pcycle.design import PCycleDesign, working_under
+from sparepath.schemes.pcycle.duties import Sharing
+from sparepath.schemes.pcycle.optimiser import Reporter
+from sparepath.schemes.pcycle.options import INTERFACE, PCycleOptions
+from sparepath.schemes.pcycle.posing import Posed, pose_blocks
+from sparepath.schemes.pcycle.solver import BlockSolver, Solved
+
+_Problem = Problem[PCycleOptions]
+
+_FROM_CANDIDATES = ("ilp", "ilp2", "cida")
 
 
-def exact(problem: Problem[PCycleOptions], budget: Budget) -> Outcome[PCycleDesign]:
-    network, adjacency = problem.network, problem.adjacency
-    rings = list(islice(simple_rings(adjacency), 10_001))
-    complete = len(rings) <= 10_000
-    cut = set(bridges(adjacency))
-    if not complete:
-        rings = [
-            (s.id, *(shortest_path(adjacency, problem.costs, s.b, s.a, avoid_links={s.id}) or ()))
-            for s in network.spans.values()
-            if s.id not in cut
-        ]
-    mip = Mip(presolve="fast")
-    copies = [mip.integer(problem.cost_of(ring)) for ring in rings]
-    terms: dict[str, list[object]] = {}
-    for ring, variable in zip(rings, copies, strict=True):
-        for span, paths in protection_paths(network, ring, adjacency).items():
-            terms.setdefault(span, []).append(paths * variable)
-    for span, offered in terms.items():
-        mip.require(quicksum(offered) >= problem.working[span])
-    result = mip.solve(budget)
-    if not result.found:
-        return Outcome(None, message="No design was found in time.")
-    chosen = [(ring, n) for ring, v in zip(rings, copies, strict=True) if (n := result.count(v))]
-    cycles = tuple(Cycle(id=f"c{i}", spans=canonical_ring(r), copies=n) for i, (r, n) in enumerate(chosen, 1))
-    exposed = [Unprotected(s, "a bridge: no ring can protect it") for s in sorted(cut) if problem.working[s]]
+def solve(method: str, problem: _Problem, budget: Budget) -> Outcome[PCycleDesign]:
+    options = problem.options
+    _check_method(method, options)
+    sharing: Sharing = "ilp2" if method == "ilp2" else "independent" if options.independent else "aware"
+    posed = pose_blocks(problem, sharing, budget)
+    if overfull := _overfull(problem, posed):
+        message = f"The working channels alone exceed the capacity of these spans: {name_some(overfull, 20)}."
+        return Outcome(None, infeasible=True, message=message)
+    # Writing out and verifying the restoration takes time that grows with the network.
+    spans = len(problem.network.spans)
+    reserve = min(0.02 * budget.remaining + spans / 150, 0.3 * budget.remaining)
+    solving = budget if math.isinf(reserve) else budget.part(most=budget.remaining - reserve)
+    parts = list(_solve_blocks(method, problem, posed, solving))
+    if stuck := [part for part in parts if part.selection.overflow(part.block, part.pool).any()]:
+        return _over_capacity(stuck, posed.whole)
+    return _outcome(problem, posed, parts, method)
+
+
+def _check_method(method: str, options: PCycleOptions) -> None:
+    if method not in _FROM_CANDIDATES and (options.candidates is not None or options.k != 1):
+        raise InputError(f"--candidates and --k go with --method ilp, ilp2 or cida, not with {method}.")
+    if method == "ilp2" and options.independent:
+        raise InputError(
+            "ILP2 lets a span's cycles vary by SRLG. For --independent, choose another --method."
+        )
+    if method == "cida" and options.joint:
+        raise InputError("CIDA does not choose routes. For --joint, choose another --method.")
+
+
+def _overfull(problem: _Problem, posed: Posed) -> list[str]:
+    fixed = dict(problem.working)
+    for block in posed.blocks:
+        fixed.update(zip(block.graph.spans, map(int, block.load), strict=True))
+    return [
+        f"{span.id} ({fixed[span.id]} of {span.capacity})"
+        for span in problem.network.spans.values()
+        if span.capacity is not None and fixed[span.id] > span.capacity
+    ]
+
+
+def _solve_blocks(method: str, problem: _Problem, posed: Posed, budget: Budget) -> Iterator[Solved]:
+    """Small blocks come first, and pass on the time that they do not use."""
+    options, held = problem.options, Counter[str]()
+    candidates = options.candidates or ("all" if method == "ilp2" else "wdcs")
+    waiting, cost, bound = sum(len(block.cost) for block in posed.blocks), 0.0, 0.0
+    for block in posed.blocks:
+        share = len(block.cost) / waiting
+        waiting -= len(block.cost)
+        spans = block.graph.spans
+        block = replace(block, capacity=block.capacity - [held[span] for span in spans])
+        # The totals mean nothing until the last block is under way.
+        report = _reporter(budget, math.inf if waiting else cost, bound if posed.whole else -math.inf)
+        solver = BlockSolver(block, problem.start, report)
+        if method in _FROM_CANDIDATES:
+            part = solver.select(method, candidates, options.k, budget.part(share))
+        else:
+            part = solver.optimise(method, budget.part(share if not posed.whole else math.sqrt(share)))
+        held.update(dict(zip(spans, map(int, part.selection.spare(part.pool)), strict=True)))
+        cost, bound = cost + part.selection.cost(block, part.pool), bound + (part.bound or 0.0)
+        yield part
+
+
+def _reporter(budget: Budget, other_cost: float, other_bound: float) -> Reporter:
+    def report(stage: str, cost: float, bound: float) -> None:
+        cost += other_cost
+        known = math.isfinite(cost)
+        budget.report(
+            stage, cost if known else None, bound + other_bound if known and bound + other_bound > 0 else None
+        )
+
+    return report
+
+
+def _over_capacity(stuck: Sequence[Solved], whole: bool) -> Outcome[PCycleDesign]:
+    binding = []
+    for part in stuck:
+        overflow = part.selection.overflow(part.block, part.pool)
+        binding += [f"{part.block.graph.spans[s]} (+{overflow[s]:.0f})" for s in np.flatnonzero(overflow)]
+    remedy = (
+        f"These spans bind, and this many more channels on them would be enough: {name_some(binding, 30)}."
+    )
+    if whole and any(part.overflows for part in stuck):
+        return Outcome(None, infeasible=True, message=f"No design fits the span capacities. {remedy}")
+    advice = "--method auto, a longer --time-limit or, with --joint, more --routes may find one."
+    return Outcome(None, message=f"No design within the span capacities was found. {remedy} {advice}")
+
+
+def _outcome(problem: _Problem, posed: Posed, parts: Sequence[Solved], method: str) -> Outcome[PCycleDesign]:
+    design = assemble(problem, posed, parts)
+    working = working_under(problem.network, design)
+    cost = sum(part.selection.cost(part.block, part.pool) for part in parts)
+    stats: dict[str, Any] = {
+        "blocks": len(parts),
+        "cycles_considered": sum(len(part.pool) for part in parts),
+        "spare_cost": tidy_number(round(sum(c.copies * problem.cost_of(c.spans) for c in design.cycles), 9)),
+        "working_cost": tidy_number(round(sum(problem.costs[span] * n for span, n in working.items()), 9)),
+    }
+    if problem.options.change_cost:
+        changes = sum(part.selection.changes(part.pool) for part in parts)
+        stats["changes"] = changes
+        stats["objective"] = tidy_number(round(cost + changes * problem.options.change_cost, 9))
+        stats["objective_bound"] = tidy_number(_total([part.objective_bound for part in parts], posed.whole))
+    if method == "auto":
+        method = "colgen" if any(part.method == "colgen" for part in parts) else "exact"
     return Outcome(
-        PCycleDesign(cycles), result.objective, result.bound if complete else None, exposed, method="exact"
+        design,
+        cost,
+        _total([part.bound for part in parts], posed.whole),
+        [Unprotected(s, duty.hopeless) for s, duty in posed.duties.items() if duty.hopeless and working[s]],
+        method=method,
+        warnings=list(dict.fromkeys(_warnings(problem, posed, parts, design))),
+        stats=stats,
     )
 
 
-METHODS: dict[str, Method[PCycleOptions, PCycleDesign]] = {"auto": exact, "exact": exact}
+def _total(bounds: Sequence[float | None], whole: bool) -> float | None:
+    return sum(bound or 0.0 for bound in bounds) if whole and None not in bounds else None
+
+
+def _warnings(
+    problem: _Problem, posed: Posed, parts: Sequence[Solved], design: PCycleDesign
+) -> Iterator[str]:
+    yield from (part.warning for part in parts if part.warning)
+    if not any(problem.working.values()):
+        yield "No span has working channels, so there is nothing to protect. Add demands or a working column."
+    if design.srlg_aware:
+        yield f"No one cycle restores these spans in all their SRLGs: {name_some(design.srlg_aware)}. They are SRLG-aware."
+    if undecided := [span for span, duty in posed.duties.items() if duty.undecided]:
+        yield f"Time ran out in the search for such a cycle for {name_some(undecided)}."
+    if design.deployed == ():
+        yield "The network has no deployed p-cycles, so every cycle is new."
+    if broken := [c.id or "" for c in design.deployed or () if not problem.network.ring_sites(c.spans)]:
+        yield f"These deployed p-cycles are no longer rings, and are left out: {name_some(broken)}."
+
+
+METHODS: dict[str, Method[PCycleOptions, PCycleDesign]] = {
+    name: partial(solve, name) for name in INTERFACE.methods
+}

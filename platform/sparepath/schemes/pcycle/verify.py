@@ -32,7 +32,8 @@ class _Ring:
 def verify(
     problem: Problem[PCycleOptions], design: PCycleDesign, unprotected: Sequence[Unprotected]
 ) -> Verdict:
-    replay = _Replay(problem, design, {item.id for item in unprotected})
+    listed = {item.id for item in unprotected}
+    replay = _Replay(problem, design, listed)
     held = Counter[str]()
     for cycle in design.cycles:
         for span in cycle.spans:
@@ -42,7 +43,7 @@ def verify(
         cost += sum(problem.costs[span] * channels for span, channels in replay.working.items())
     violations = [
         *_check_rings(problem, design),
-        *_check_routes(problem, design),
+        *_check_routes(problem, design, listed),
         *_check_capacity(problem, replay.working, held),
         *_check_kept(problem, design),
         *(violation for failure in problem.failures for violation in replay.check(failure)),
@@ -61,13 +62,19 @@ def _check_rings(problem: Problem[PCycleOptions], design: PCycleDesign) -> Itera
             yield Violation(f"p-cycle {name} has {cycle.copies} copies")
 
 
-def _check_routes(problem: Problem[PCycleOptions], design: PCycleDesign) -> Iterator[Violation]:
+def _check_routes(
+    problem: Problem[PCycleOptions], design: PCycleDesign, listed: set[str]
+) -> Iterator[Violation]:
     if design.demands is not None and not problem.options.joint:
         yield Violation("the design moves demands, which only --joint may do")
     for route in design.demands or ():
         demand = problem.network.demands.get(route.id)
         if demand is not None and not problem.network.is_path(demand.a, demand.b, route.spans):
             yield Violation(f"the route of demand {route.id} is not a path between its ends")
+        elif demand is not None and (exposed := listed.intersection(route.spans).difference(demand.route)):
+            yield Violation(
+                f"demand {route.id} is moved onto unprotected spans: {name_some(sorted(exposed))}"
+            )
 
 
 def _check_capacity(
@@ -75,8 +82,7 @@ def _check_capacity(
 ) -> Iterator[Violation]:
     for span in problem.network.spans.values():
         total = working[span.id] + held[span.id]
-        adds = held[span.id] > 0 or working[span.id] > problem.working[span.id]
-        if span.capacity is not None and total > span.capacity and adds:
+        if span.capacity is not None and total > span.capacity:
             yield Violation(f"span {span.id} needs {total} channels and has {span.capacity}")
 
 
@@ -177,7 +183,7 @@ class _Replay:
             if any(arc not in usable for arc in arcs):
                 yield f"span {step.span} is restored over an arc that p-cycle {step.cycle} cannot offer"
             elif step.copies < 0 or not 0 <= step.units <= step.copies * len(arcs):
-                yield f"{step.copies} copies of {step.cycle} cannot restore {step.units} channels of {step.span}"
+                yield f"{step.copies} copies of {step.cycle} cannot carry {step.units} units of {step.span}"
             taken[step.cycle] += step.copies
         for name, copies in taken.items():
             if copies > (self._rings[name].copies if name in self._rings else 0):

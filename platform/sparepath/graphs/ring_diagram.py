@@ -1,0 +1,222 @@
+"""Every simple ring of a multigraph in one decision diagram.
+
+Frontier-based search (Knuth's Simpath; Kawahara, Inoue, Iwashita and Minato, 2017) sweeps over the links,
+and merges partial rings that look alike on the sites between the swept links and the rest. The size is
+exponential in the width of that frontier only, which is small in fibre networks: they are nearly planar.
+Here a state also tells whether each frontier site is on the ring, so a path through the diagram knows
+which links straddle its ring. Counting the rings, and finding the lightest under weights for lying on the
+ring and for straddling it, then take time linear in the diagram.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparepath.graphs.sweep_order import narrow_order
+from sparepath.model.budget import Budget
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+_States = NDArray[np.int64]
+
+# A state has four bits for each slot of the frontier. The end of a path holds _END + its other end's slot.
+_OFF, _BARE, _FULL, _END = 0, 1, 2, 3
+_SLOTS = 13
+_CLOSED = 1 << 4 * _SLOTS
+_DEAD = 1 << 62
+
+
+@dataclass(frozen=True)
+class _Layer:
+    """One decision: whether a link, or a site, is on the ring. The last node of each layer is dead."""
+
+    link: int | None
+    without: NDArray[np.int32]
+    with_it: NDArray[np.int32]
+    straddles: Flags
+
+
+@dataclass(frozen=True)
+class LightRings:
+    rings: Flags
+    """A row per ring and a column per link, lightest first."""
+    weights: Floats
+    others: float
+    """No ring that is left out weighs less."""
+
+
+class RingDiagram:
+    def __init__(self, layers: Sequence[_Layer], links: int) -> None:
+        self._layers = layers
+        self._links = links
+        self.size = sum(len(layer.without) for layer in layers)
+
+    @classmethod
+    def build(cls, ends: Sequence[tuple[int, int]], most_nodes: int, budget: Budget) -> "RingDiagram | None":
+        """The diagram of links between numbered sites, or None if it outgrows `most_nodes` or the budget."""
+        order = narrow_order(ends, _SLOTS - 1, budget)
+        if order is None:
+            return None
+        layers, states, size = [], np.array([0, _DEAD]), 0
+        for step in _steps(ends, order):
+            size += len(states)
+            if size > most_nodes or budget.expired:
+                return None
+            without, with_it, straddles = step.decide(states)
+            states, child = np.unique(np.concatenate([without, with_it]), return_inverse=True)
+            layers.append(_Layer(step.link, *child.astype(np.int32).reshape(2, -1), straddles))
+        return cls(_reduced(layers, states == _CLOSED), len(ends))
+
+    def count(self) -> float:
+        counts = np.array([1.0, 0.0])
+        for layer in reversed(self._layers):
+            counts = np.minimum(counts[layer.without] + counts[layer.with_it], 1e300)
+        return float(counts[0])
+
+    def weigh(self, on_ring: Floats, straddling: Floats) -> "WeighedRings":
+        """The rings under a weight per link for each of its two roles. Any sign will do."""
+        rest = [np.array([0.0, math.inf])]
+        for layer in reversed(self._layers):
+            without, with_it = rest[-1].take(layer.without), rest[-1].take(layer.with_it)
+            if layer.link is not None:
+                without += straddling[layer.link] * layer.straddles
+                with_it += on_ring[layer.link]
+            rest.append(np.minimum(without, with_it, out=without))
+        return WeighedRings(self._layers, rest[::-1], on_ring, straddling)
+
+    def all_rings(self) -> Flags:
+        nothing = np.zeros(self._links)
+        return self.weigh(nothing, nothing).lightest(int(self.count())).rings
+
+
+@dataclass(frozen=True)
+class WeighedRings:
+    _layers: Sequence[_Layer]
+    _rest: Sequence[Floats]
+    """By layer and node, the least weight of a way to the end."""
+    _on_ring: Floats
+    _straddling: Floats
+
+    @property
+    def least(self) -> float:
+        return float(self._rest[0][0])
+
+    def lightest(
+        self, most: int, below: float = math.inf, shuffle: np.random.Generator | None = None
+    ) -> LightRings:
+        """The `most` lightest rings that weigh less than `below`, in O(links x most).
+
+        The lightest rings differ little. With `shuffle` the choice is more varied, and has the lightest.
+        """
+        nodes, weights = np.zeros(1, dtype=np.int32), np.zeros(1)
+        trail, others = [], below
+        for layer, rest in zip(self._layers, self._rest[1:], strict=True):
+            without = with_it = weights
+            if layer.link is not None:
+                without = weights + self._straddling[layer.link] * layer.straddles[nodes]
+                with_it = weights + self._on_ring[layer.link]
+            before = len(nodes)
+            nodes = np.concatenate([layer.without[nodes], layer.with_it[nodes]])
+            weights = np.concatenate([without, with_it])
+            outlook = weights + rest[nodes]
+            kept = np.flatnonzero(outlook < below)
+            if len(kept) > most:
+                rank = outlook[kept]
+                if shuffle is not None:
+                    rank = (rank - below) * shuffle.random(len(kept))
+                    rank[outlook[kept].argmin()] = -math.inf
+                ranked = kept[np.argpartition(rank, most)]
+                kept, others = ranked[:most], min(others, outlook[ranked[most:]].min())
+            nodes, weights = nodes[kept], weights[kept]
+            trail.append((layer.link, kept.astype(np.int32), before))
+        paths = np.argsort(weights, kind="stable")
+        weights, rings = weights[paths], np.zeros((len(self._on_ring), len(paths)), dtype=bool)
+        for link, origin, before in reversed(trail):
+            taken, paths = np.divmod(origin[paths], max(before, 1))
+            if link is not None:
+                rings[link] = taken
+        return LightRings(np.ascontiguousarray(rings.T), weights, float(others))
+
+
+@dataclass(frozen=True)
+class _SiteStep:
+    slot: int
+    link = None
+
+    def decide(self, states: _States) -> tuple[_States, _States, Flags]:
+        joined = np.where(states < _CLOSED, states | _BARE << 4 * self.slot, _DEAD)
+        return states, joined, np.zeros(len(states), dtype=bool)
+
+
+@dataclass(frozen=True)
+class _LinkStep:
+    link: int
+    slots: tuple[int, int]
+    links_left: tuple[int, int]
+
+    def decide(self, states: _States) -> tuple[_States, _States, Flags]:
+        u, v = self.slots
+        at_u, at_v = states >> 4 * u & 15, states >> 4 * v & 15
+        straddles = (at_u != _OFF) & (at_v != _OFF)
+        usable = np.flatnonzero(straddles & (at_u != _FULL) & (at_v != _FULL))
+        joined = np.full(len(states), _DEAD)
+        joined[usable] = self._settled(self._joined(states[usable], at_u[usable], at_v[usable]))
+        return self._settled(states), joined, straddles
+
+    def _joined(self, states: _States, at_u: _States, at_v: _States) -> _States:
+        u, v = self.slots
+        far_u, far_v = np.where(at_u == _BARE, u, at_u - _END), np.where(at_v == _BARE, v, at_v - _END)
+        full = _put(_put(states, u, _FULL), v, _FULL)
+        longer = _put(_put(full, far_u, _END + far_v), far_v, _END + far_u)
+        nothing_open = full & ~(_CLOSED // 15 * _FULL) == 0
+        return np.where(far_u == v, np.where(nothing_open, full | _CLOSED, _DEAD), longer)
+
+    def _settled(self, states: _States) -> _States:
+        """Kills states in which a site can no longer get its two links, and frees finished slots."""
+        for slot, left in zip(self.slots, self.links_left, strict=True):
+            status = states >> 4 * slot & 15
+            if left == 1:
+                states = np.where(status == _BARE, _DEAD, states)
+            elif left == 0:
+                states = np.where((status == _OFF) | (status == _FULL), _put(states, slot, _OFF), _DEAD)
+        return states
+
+
+def _put(states: _States, slot: int | _States, status: int | _States) -> _States:
+    return states & ~(15 << 4 * slot) | status << 4 * slot
+
+
+def _steps(ends: Sequence[tuple[int, int]], order: Sequence[int]) -> Iterator[_SiteStep | _LinkStep]:
+    incident: dict[int, list[tuple[int, int]]] = {site: [] for site in order}
+    for link, (a, b) in enumerate(ends):
+        incident[a].append((b, link))
+        incident[b].append((a, link))
+    left = {site: len(links) for site, links in incident.items()}
+    slot: dict[int, int] = {}
+    for site in order:
+        back = sorted((left[other], link, other) for other, link in incident[site] if other in slot)
+        slot[site] = min(set(range(_SLOTS)) - set(slot.values()))
+        yield _SiteStep(slot[site])
+        for _, link, other in back:
+            left[site] -= 1
+            left[other] -= 1
+            yield _LinkStep(link, (slot[site], slot[other]), (left[site], left[other]))
+        slot = {swept: place for swept, place in slot.items() if left[swept]}
+
+
+def _reduced(layers: list[_Layer], accepted: Flags) -> list[_Layer]:
+    """Merges nodes with the same future, from the last layer up. Those with none join the dead node."""
+    renumbered, below = np.where(accepted, 0, 1), 2
+    reduced = []
+    while layers:
+        layer = layers.pop()
+        without, with_it = renumbered[layer.without], renumbered[layer.with_it]
+        keys = (without * below + with_it) * 2 + (layer.straddles & (without != below - 1))
+        keys, renumbered = np.unique(keys, return_inverse=True)
+        children = (part.astype(np.int32) for part in np.divmod(keys >> 1, below))
+        reduced.append(_Layer(layer.link, next(children), next(children), keys & 1 == 1))
+        below = len(keys)
+    return reduced[::-1]

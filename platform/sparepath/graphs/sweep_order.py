@@ -1,0 +1,66 @@
+"""An order of sites that keeps the boundary between the swept sites and the rest narrow."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sparepath.model.budget import Budget
+
+_BEAM_WORK = 6000
+_STATES_PER_SITE = 4.0
+
+
+class _Sweep(NamedTuple):
+    effort: float
+    swept: int
+    boundary: int
+    """Swept sites with a neighbour that is not."""
+    ahead: int
+    """Those neighbours."""
+    order: tuple[int, ...]
+
+
+def narrow_order(ends: Sequence[tuple[int, int]], widest: int, budget: Budget) -> list[int] | None:
+    """The linked sites in an order whose boundary never exceeds `widest`, or None if none is found.
+
+    The least such width is the pathwidth, which is NP-hard. This is a beam search over sets of sites.
+    """
+    neighbours: dict[int, int] = {}
+    for a, b in ends:
+        neighbours[a] = neighbours.get(a, 0) | 1 << b
+        neighbours[b] = neighbours.get(b, 0) | 1 << a
+    everything = sum(1 << site for site in neighbours)
+    width = max(2, min(len(neighbours), _BEAM_WORK // max(1, len(neighbours))))
+    beam = [_Sweep(0.0, 0, 0, 0, ())]
+    for _ in neighbours:
+        best: dict[int, _Sweep] = {}
+        for sweep in beam:
+            for site in _members(sweep.ahead or everything & ~sweep.swept):
+                longer = _extended(sweep, site, neighbours)
+                if longer.boundary.bit_count() <= widest and longer <= best.get(longer.swept, longer):
+                    best[longer.swept] = longer
+        beam = heapq.nsmallest(width, best.values(), key=_promise)
+        if not beam or budget.expired:
+            return None
+    return list(beam[0].order)
+
+
+def _extended(sweep: _Sweep, site: int, neighbours: dict[int, int]) -> _Sweep:
+    swept, boundary = sweep.swept | 1 << site, sweep.boundary | 1 << site
+    for touched in _members(boundary & (neighbours[site] | 1 << site)):
+        if not neighbours[touched] & ~swept:
+            boundary ^= 1 << touched
+    effort = sweep.effort + _STATES_PER_SITE ** boundary.bit_count()
+    return _Sweep(effort, swept, boundary, (sweep.ahead | neighbours[site]) & ~swept, (*sweep.order, site))
+
+
+def _promise(sweep: _Sweep) -> float:
+    coming = min(sweep.ahead.bit_count(), 30) + sweep.boundary.bit_count()
+    return float(sweep.effort + 4 * _STATES_PER_SITE ** (coming / 2))
+
+
+def _members(sites: int) -> Iterator[int]:
+    while sites:
+        lowest = sites & -sites
+        yield lowest.bit_length() - 1
+        sites ^= lowest

@@ -1,0 +1,103 @@
+"""A minimising linear program that grows, is solved again from its last basis, and gives duals."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from pyscipopt import LP, SCIP_LPPARAM
+
+from sparepath.model.budget import Budget
+from sparepath.model.errors import SolverError
+
+Entries = Sequence[tuple[int, float]]
+"""(row, coefficient) pairs of a column, or (column, coefficient) pairs of a row. No index twice."""
+
+# Python handles Ctrl-C only between calls into the solver.
+_PIVOTS_PER_CALL = 2000
+_WALL_CLOCK = 2
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    objective: float
+    values: NDArray[np.float64]
+    duals: NDArray[np.float64]
+    """By row: not negative where its lower side binds, and not positive where its upper side does."""
+
+
+class LinearProgram:
+    """For column generation and cutting planes. Rows and columns are numbered in the order of adding."""
+
+    def __init__(self) -> None:
+        self._lp = LP()
+        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS_PER_CALL)
+        self._lp.setIntParam(SCIP_LPPARAM.TIMING, _WALL_CLOCK)
+        self._primal_feasible = False
+        self.infeasible = False
+        """The last solve proved that there is no solution."""
+
+    @property
+    def rows(self) -> int:
+        return int(self._lp.nrows())
+
+    @property
+    def columns(self) -> int:
+        return int(self._lp.ncols())
+
+    def add_row(self, entries: Entries = (), lower: float = -math.inf, upper: float = math.inf) -> int:
+        self._lp.addRow(entries, self._finite(lower), self._finite(upper))
+        self._primal_feasible = False
+        return self.rows - 1
+
+    def add_column(
+        self, cost: float, entries: Entries = (), lower: float = 0.0, upper: float = math.inf
+    ) -> int:
+        self._lp.addCol(entries, cost, self._finite(lower), self._finite(upper))
+        return self.columns - 1
+
+    def remove_columns(self, columns: Iterable[int]) -> None:
+        """The rest are numbered anew, in the order returned by `order_after_removing`."""
+        for column in sorted(columns, reverse=True):
+            self._lp.delCols(column, column)
+
+    def order_after_removing(self, columns: Iterable[int]) -> list[int]:
+        """The old number of each column that `remove_columns` would leave. The last fills each gap."""
+        order = list(range(self.columns))
+        for column in sorted(columns, reverse=True):
+            order[column] = order[-1]
+            order.pop()
+        return order
+
+    def set_bounds(self, column: int, lower: float, upper: float = math.inf) -> None:
+        self._lp.chgBound(column, self._finite(lower), self._finite(upper))
+        self._primal_feasible = False
+
+    def set_sides(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
+        self._lp.chgSide(row, self._finite(lower), self._finite(upper))
+        self._primal_feasible = False
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self._lp.chgObj(column, cost)
+
+    def solve(self, budget: Budget) -> LpSolution | None:
+        """The optimum, or None when there is none or the budget ends first."""
+        lp, self.infeasible = self._lp, False
+        while not budget.expired:
+            lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(max(budget.remaining, 1e-3), 1e9))
+            try:
+                objective = lp.solve(dual=not self._primal_feasible)
+            except Exception as error:
+                raise SolverError(f"SCIP's LP solver failed: {error}") from error
+            if lp.isOptimal():
+                self._primal_feasible = True
+                return LpSolution(objective, np.array(lp.getPrimal()), np.array(lp.getDual()))
+            if lp.getNIterations() < _PIVOTS_PER_CALL:
+                self.infeasible = lp.getDualRay() is not None
+                break
+        return None
+
+    def _finite(self, value: float) -> float:
+        return math.copysign(self._lp.infinity(), value) if math.isinf(value) else float(value)

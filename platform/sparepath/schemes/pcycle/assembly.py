@@ -1,0 +1,111 @@
+"""From the blocks' selections to a design with its restoration."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from sparepath.graphs.cycles import canonical_ring
+from sparepath.model.network import Route, id_order
+from sparepath.schemes.base import Problem
+from sparepath.schemes.pcycle.design import Cycle, PCycleDesign, Restoration, WorkingRoute, design_of_deployed
+from sparepath.schemes.pcycle.options import PCycleOptions
+from sparepath.schemes.pcycle.posing import Posed
+from sparepath.schemes.pcycle.responder import PCycleResponder
+from sparepath.schemes.pcycle.solver import Solved
+from sparepath.schemes.pcycle.views import MOST_ARC_SPANS, MOST_RESTORATIONS
+
+
+def assemble(problem: Problem[PCycleOptions], posed: Posed, parts: Sequence[Solved]) -> PCycleDesign:
+    options, spelt = problem.options, [_spelling(part) for part in parts]
+    copies = Counter[Route]()
+    for part, rings in zip(parts, spelt, strict=True):
+        copies.update({route: part.selection.copies[ring] for ring, route in rings.items()})
+    names = _names(problem, copies)
+    planned = [
+        step
+        for part, rings in zip(parts, spelt, strict=True)
+        for step in _allocations(problem, part, {ring: names[route] for ring, route in rings.items()})
+    ]
+    aware = tuple(span for span, duty in posed.duties.items() if duty.srlgs and not duty.uniform)
+    brownfield = options.keep_deployed or options.change_cost
+    design = PCycleDesign(
+        tuple(Cycle(id=name, spans=ring, copies=copies[ring]) for ring, name in names.items()),
+        tuple(planned),
+        srlg_aware=aware if options.independent else None,
+        demands=_routes(parts) if options.joint else None,
+        deployed=design_of_deployed(problem.network).cycles if brownfield else None,
+    )
+    return replace(design, restoration=_restoration(problem, design))
+
+
+def _spelling(part: Solved) -> dict[int, Route]:
+    graph = part.block.graph
+    walks = ((ring, graph.walk(part.pool.rings[ring])[0]) for ring in +part.selection.copies)
+    return {ring: canonical_ring(tuple(graph.spans[span] for span in spans)) for ring, spans in walks}
+
+
+def _names(problem: Problem[PCycleOptions], copies: Counter[Route]) -> dict[Route, str]:
+    """A deployed ring keeps its id, and no other takes one. The rest are numbered, dearest first."""
+    deployed = problem.network.pcycles
+    kept = {
+        canonical_ring(cycle.spans): cycle.id for cycle in reversed(list(deployed.values())) if cycle.spans
+    }
+    fresh = (name for name in (f"c{number}" for number in count(1)) if name not in deployed)
+    ranked = sorted(copies, key=lambda ring: (-copies[ring] * problem.cost_of(ring), ring))
+    return {ring: kept[ring] if ring in kept else next(fresh) for ring in ranked}
+
+
+def _routes(parts: Sequence[Solved]) -> tuple[WorkingRoute, ...]:
+    routes = (
+        WorkingRoute(demand.id, tuple(part.block.graph.spans[span] for span in demand.routes[choice]))
+        for part in parts
+        for demand, choice in zip(part.block.demands, part.selection.routes, strict=True)
+    )
+    return tuple(sorted(routes, key=lambda route: id_order(route.id)))
+
+
+def _allocations(
+    problem: Problem[PCycleOptions], part: Solved, names: dict[int, str]
+) -> Iterator[Restoration]:
+    """The copies that each span takes in its SRLGs, and an independent span in its other failures too."""
+    block, pool, selection = part.block, part.pool, part.selection
+    working = block.working(selection.routes)
+    lone_srlgs = [srlg for srlg in problem.network.srlgs.values() if len(srlg.spans) == 1]
+    shortest_first = sorted(names, key=lambda ring: (pool.rings[ring].sum(), ring))
+    seen = set[str]()
+    for need in (need for need in block.needs if need.srlg is not None):
+        span, left, failures = block.graph.spans[need.span], int(working[need.span]), [need.srlg]
+        if problem.options.independent and span not in seen:
+            failures += [None, *(srlg.id for srlg in lone_srlgs if span in srlg.spans)]
+        seen.add(span)
+        for ring in shortest_first:
+            competes, paths = need.claim in block.groups_of, int(pool.paths[ring, need.claim])
+            share = selection.shares[need.claim, ring] if competes else selection.copies[ring]
+            if left > 0 and paths and share:
+                copies = min(share, -(-left // paths))
+                left -= copies * paths
+                for failure in failures:
+                    yield Restoration(span=span, srlg=failure, cycle=names[ring], copies=copies, units=0)
+
+
+def _restoration(problem: Problem[PCycleOptions], design: PCycleDesign) -> tuple[Restoration, ...]:
+    """Each failure's restoration in full. A large plan keeps only what its rings do not imply."""
+    responder = PCycleResponder(problem, design)
+    planned = {(step.srlg, step.span) for step in design.restoration}
+    failures = ((f.id if f.kind == "srlg" else None, f.spans) for f in problem.failures)
+    granted = [(srlg, grant) for srlg, down in failures for grant in responder.grants(down, srlg)]
+    if len(granted) > MOST_RESTORATIONS:
+        granted = [(srlg, grant) for srlg, grant in granted if srlg or (None, grant.span) in planned]
+    with_arcs = sum(arc.hops for _, grant in granted for arc, _ in grant.loads()) <= MOST_ARC_SPANS
+    return tuple(
+        Restoration(
+            span=grant.span,
+            srlg=srlg,
+            cycle=grant.ring.name,
+            copies=grant.copies,
+            units=grant.units,
+            arcs=grant.routes() if with_arcs else None,
+        )
+        for srlg, grant in granted
+    )

@@ -1,0 +1,135 @@
+"""Greedy selection: CIDA (Doucette, He, Grover and Yang, 2003), extended to SRLGs and capacities."""
+
+from collections import Counter
+
+import numpy as np
+
+from sparepath.graphs.ring_diagram import Floats
+from sparepath.model.budget import Budget
+from sparepath.schemes.pcycle.block import Block, Ints
+from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
+from sparepath.schemes.pcycle.prices import total_worth
+
+_RESCORED_AT_ONCE = 64
+_LAST_RESORT = 1e-30
+
+
+def cida(
+    block: Block,
+    pool: Pool,
+    candidates: Ints,
+    budget: Budget,
+    start: Selection | None = None,
+    *,
+    as_printed: bool = False,
+) -> Selection:
+    """Adds the ring with the highest actual efficiency to `start` until everything is restored.
+
+    A ring is credited with the channels that one copy would restore. `as_printed` credits it with all
+    the unprotected channels of each span, as the thesis's formula reads. Efficiencies only fall, so they
+    are updated lazily, and a ring takes at once all the copies for which it stays the best: at most three
+    steps per need. A ring that exceeds a capacity is a last resort. Past the budget, only short rings count.
+    """
+    selection = Selection(routes=[0] * len(block.demands)) if start is None else start.copy()
+    for ring, copies in pool.deployed.items():
+        if block.keep_deployed or (block.change_cost and start is None):
+            selection.copies[ring] = max(selection.copies[ring], copies)
+    _share_free_copies(block, pool, selection)
+    greedy = _Greedy(block, pool, selection, as_printed)
+    greedy.fill(distinct(candidates, pool.starters), budget)
+    greedy.fill(pool.starters, Budget())
+    return selection
+
+
+class _Greedy:
+    def __init__(self, block: Block, pool: Pool, selection: Selection, as_printed: bool) -> None:
+        self._block = block
+        self._pool = pool
+        self._selection = selection
+        self._as_printed = as_printed
+        self._claims = np.array([need.claim for need in block.needs], dtype=np.int64)
+        self._is_claim = self._claims == np.arange(len(block.needs))
+        self._missing = np.maximum(0, selection.missing(block, pool)) * self._is_claim
+        self._room = block.capacity - block.working(selection.routes) - selection.spare(pool)
+
+    def fill(self, candidates: Ints, budget: Budget) -> None:
+        scores = np.full(len(candidates), np.inf)
+        few = min(_RESCORED_AT_ONCE, len(candidates))
+        while self._missing.any() and not budget.expired:
+            top = np.argpartition(-scores, few - 1)[:few]
+            scores[top] = self._efficiency(candidates[top])
+            best = top[scores[top].argmax()]
+            if scores[best] >= scores.max():
+                self._place(int(candidates[best]))
+
+    def _efficiency(self, rings: Ints) -> Floats:
+        block, paths, spans = self._block, self._pool.paths[rings], self._pool.rings[rings]
+        credit = paths * self._missing if self._as_printed else np.minimum(paths, self._missing)
+        price = spans @ (block.cost + 1e-9 * block.unit) + block.change_cost
+        fits = ~(spans & (self._room < 1)).any(axis=1)
+        return total_worth(block, credit) / price * np.where(fits, 1.0, _LAST_RESORT)
+
+    def _place(self, ring: int) -> None:
+        spans, paths = self._pool.rings[ring], self._pool.paths[ring]
+        served = np.minimum(paths, self._missing)
+        winners, busy = [], set[int]()
+        rivals = (claim for claim in self._block.groups_of if served[claim])
+        for claim in sorted(rivals, key=lambda claim: (-served[claim], -self._missing[claim])):
+            if busy.isdisjoint(self._block.groups_of[claim]):
+                busy.update(self._block.groups_of[claim])
+                winners.append(claim)
+            else:
+                served[claim] = 0
+        copies = 1 if self._as_printed else int((self._missing[served > 0] // served[served > 0]).min())
+        if (room := self._room[spans].min()) >= 1:
+            copies = int(min(copies, room))
+        self._selection.copies[ring] += copies
+        for claim in winners:
+            self._selection.shares[claim, ring] += copies
+        self._missing -= copies * served
+        self._room -= copies * spans
+
+
+def _shared_out(block: Block, selection: Selection) -> Counter[tuple[int, int]]:
+    """Copies taken, by (group, ring)."""
+    taken = Counter[tuple[int, int]]()
+    for (claim, ring), copies in selection.shares.items():
+        for group in block.groups_of[claim]:
+            taken[group, ring] += copies
+    return taken
+
+
+def _share_free_copies(block: Block, pool: Pool, selection: Selection) -> None:
+    missing, taken = selection.missing(block, pool), _shared_out(block, selection)
+    for paths in (2, 1):
+        for claim, groups in block.groups_of.items():
+            for ring, copies in selection.copies.items():
+                if missing[claim] > 0 and pool.paths[ring, claim] == paths:
+                    free = copies - max(taken[group, ring] for group in groups)
+                    share = min(free, int(-(-missing[claim] // paths)))
+                    selection.shares[claim, ring] += share
+                    taken.update({(group, ring): share for group in groups})
+                    missing[claim] -= share * paths
+
+
+def pruned(block: Block, pool: Pool, selection: Selection) -> Selection:
+    """The selection without the copies that restore nothing more, dearest rings first."""
+    selection = selection.copy()
+    slack = -selection.missing(block, pool)
+    alone = np.array([need.claim not in block.groups_of for need in block.needs], dtype=bool)
+    costs = {ring: float(pool.rings[ring] @ block.cost) for ring in selection.copies}
+    for ring in sorted(costs, key=lambda ring: -costs[ring]):
+        paths, copies = pool.paths[ring].astype(np.int64), selection.copies[ring]
+        least = pool.deployed.get(ring, 0) if block.keep_deployed or costs[ring] <= block.change_cost else 0
+        served = alone & (paths > 0)
+        least = max(least, copies - int((slack[served] // paths[served]).min(initial=copies)))
+        taken = Counter[int]()
+        for claim, groups in block.groups_of.items():
+            if share := selection.shares[claim, ring]:
+                idle = min(share, int(slack[claim] // paths[claim]))
+                selection.shares[claim, ring] -= idle
+                slack[claim] -= idle * paths[claim]
+                taken.update(dict.fromkeys(groups, share - idle))
+        selection.copies[ring] = min(copies, max([least, *taken.values()]))
+        slack -= (copies - selection.copies[ring]) * paths * alone
+    return selection.copy()

@@ -1,0 +1,211 @@
+"""Column generation, rounding, and closing the gap, for one block."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparepath.model.budget import Budget
+from sparepath.schemes.pcycle.block import Block, Ints
+from sparepath.schemes.pcycle.cida import cida, pruned
+from sparepath.schemes.pcycle.master import Master
+from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
+from sparepath.schemes.pcycle.posing import MOST_MOVABLE
+from sparepath.schemes.pcycle.prices import Prices, Proof, other_routes_cost, proof_from
+from sparepath.schemes.pcycle.pricing import Pricer, SearchPricer, pool_shortlist
+from sparepath.schemes.pcycle.program import choose
+
+Reporter = Callable[[str, float, float], None]
+"""Takes a stage, the best objective and the bound."""
+
+_SMOOTHING = 0.7
+_ROUNDS_PER_PROOF = 10
+_FRUITLESS_SEARCHES = 3
+_MOST_PROGRAM_CELLS = 2_500_000
+_MOST_POOL_CELLS = 250_000_000
+_STAGES = ((200, 200), (1000, 1000), (4000, 3000), (20_000, 5000))
+"""(rings, branch-and-bound nodes) of each integer program."""
+
+
+@dataclass
+class Solution:
+    selection: Selection
+    objective: float
+    """Infinite when the selection exceeds a capacity."""
+    bound: float = 0.0
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.objective * (1 - 1e-9)
+
+
+def lattice_step(block: Block) -> float:
+    """A number that every objective is a multiple of, or 0."""
+    prices = np.append(block.cost, [block.change_cost, block.elastic])
+    for scale in (10**digits for digits in range(7)):
+        whole = np.round(prices * scale)
+        if whole.max() < 2**53 and np.allclose(whole, prices * scale, rtol=1e-13, atol=0):
+            return float(np.gcd.reduce(whole.astype(np.int64)) / scale)
+    return 0.0
+
+
+class Optimiser:
+    """At every moment `best` holds a design and a bound that is valid over all rings and routes."""
+
+    def __init__(self, block: Block, pool: Pool, pricer: Pricer, start: Selection, report: Reporter) -> None:
+        self._block = block
+        self._pool = pool
+        self._pricer = pricer
+        self._report = report
+        self._step = lattice_step(block)
+        self._proof = Proof(Prices(np.zeros(len(block.needs)), np.zeros(len(block.cost))), -math.inf)
+        self.best = Solution(start, start.objective(block, pool))
+
+    def run(self, budget: Budget) -> Solution:
+        block, pool, pricer = self._block, self._pool, self._pricer
+        if self._settled or budget.expired:
+            return self.best
+        if isinstance(pricer, SearchPricer):
+            self._relax(pricer, self._proof.prices, budget.part(0.15))
+        if 0 < len(block.demands) <= MOST_MOVABLE:
+            self._generate(Master(block, pool, self.best.selection, any_route=True), budget.part(0.3), True)
+        master = Master(block, pool, self.best.selection)
+        converged = self._generate(master, budget.part(0.75))
+        if converged and isinstance(pricer, SearchPricer):
+            self._prove_by_steps(pricer, master, budget.part(0.6))
+        prices, support = master.prices, master.support()
+        if pricer.exact and converged and not block.demands:
+            prices = self._proof.prices
+        self._dive(master, converged, budget.part(0.5 if converged else 0.9))
+        self._close_gap(prices, distinct(support, master.support()), budget)
+        return self.best
+
+    @property
+    def _settled(self) -> bool:
+        return self.best.proven
+
+    def _consider(self, selection: Selection | None) -> None:
+        if selection is not None:
+            selection = pruned(self._block, self._pool, selection)
+            if (objective := selection.objective(self._block, self._pool)) < self.best.objective:
+                self.best.selection, self.best.objective = selection, objective
+
+    def _raise_bound(self, bound: float) -> None:
+        if self._step and math.isfinite(bound):
+            bound = math.ceil(bound / self._step * (1 - 1e-9) - 1e-6) * self._step
+        self.best.bound = max(self.best.bound, min(bound, self.best.objective))
+
+    def _accept(self, proof: Proof | None) -> None:
+        if proof is not None and proof.bound > self._proof.bound:
+            self._proof = proof
+            self._raise_bound(proof.bound)
+
+    def _show(self, stage: str) -> None:
+        self._report(stage, self.best.objective, self.best.bound)
+
+    def _relax(self, pricer: SearchPricer, prices: Prices, budget: Budget) -> None:
+        self._show("bounding")
+        working = self._block.working(self.best.selection.routes)
+        if relaxed := pricer.model.relaxed_prices(prices.tolls, working, budget):
+            self._accept(proof_from(self._block, self._pool, relaxed))
+
+    def _generate(self, master: Master, budget: Budget, any_route: bool = False) -> bool:
+        """Whether it ran until no more rings were found.
+
+        Rings are sought at smoothed prices (Wentges, 1997), which damps the swings of the duals.
+        """
+        block, pool, pricer = self._block, self._pool, self._pricer
+        centre = self._proof.prices if self._proof.bound > -math.inf else None
+        rounds, batch = 0, max(30, len(block.needs) // 3)
+        while not self._settled and pool.rings.size < _MOST_POOL_CELLS and master.solve(budget):
+            rounds += 1
+            master.shed(len(block.needs) + 100)
+            centre = master.prices if centre is None else master.prices.towards(centre, _SMOOTHING)
+            if rounds % _ROUNDS_PER_PROOF == 0:
+                if pricer.exact:
+                    self._accept(pricer.prove(block, centre, budget)[0])
+                if not any_route and (rounds // _ROUNDS_PER_PROOF).bit_count() == 1:
+                    self._round(master, master.support(), budget)
+            self._show("generating cycles")
+            added = master.offer_routes() if any_route else 0
+            added += master.offer(pricer.search(block, centre, master.support(), budget), batch)
+            for _ in range(1 if pricer.exact else _FRUITLESS_SEARCHES):
+                if not added:
+                    centre = master.prices
+                    added = master.offer(pricer.search(block, centre, master.support(), budget), batch)
+            if not added:
+                if pricer.exact:
+                    self._accept(pricer.prove(block, centre, budget)[0])
+                return not budget.expired
+        return False
+
+    def _prove_by_steps(self, pricer: SearchPricer, master: Master, budget: Budget) -> None:
+        """Moves the proven prices towards the master's. A point short of them is much quicker to prove."""
+        block = self._block
+        if master.prices.tolls.any():
+            self._relax(pricer, master.prices, budget.part(0.3))
+        while not self._settled and not budget.expired:
+            gap = 1 - max(0.0, self._proof.bound) / master.objective if master.objective > 0 else 0.0
+            if gap < 1e-7:
+                return
+            last = gap < 0.004
+            trial = self._proof.prices.towards(master.prices, 1.0 if last else 0.5)
+            self._show("proving the bound")
+            before = self._proof.bound
+            proof, rings = pricer.prove(block, trial, budget)
+            self._accept(proof)
+            if master.offer(
+                distinct(rings, pricer.search(block, master.prices, rings, budget)), len(block.needs)
+            ):
+                self._generate(master, budget)
+            elif last or self._proof.bound - before < 1e-4 * master.objective:
+                return
+
+    def _round(self, master: Master, rings: Ints, budget: Budget) -> None:
+        self._consider(cida(self._block, self._pool, rings, budget, master.rounded_down()))
+
+    def _dive(self, master: Master, converged: bool, budget: Budget) -> None:
+        """Rounds a few columns up, lets the rest adjust, and repeats."""
+        block, pricer, rings = self._block, self._pricer, master.support()
+        self._round(master, rings, budget)
+        while not self._settled and master.fix_some(0.1 if converged else 0.25) and master.solve(budget):
+            self._show("rounding")
+            if converged and master.offer(pricer.search(block, master.prices, master.support(), budget), 50):
+                master.solve(budget)
+        self._round(master, rings, budget)
+
+    def _close_gap(self, prices: Prices, in_use: Ints, budget: Budget) -> None:
+        """Solves the integer program over ever more of the rings with the least reduced costs.
+
+        A design with any other ring costs at least the proof's bound plus that ring's reduced cost.
+        """
+        block, pool, proof = self._block, self._pool, self._proof
+        for size, nodes in _STAGES:
+            if self._settled or budget.expired:
+                return
+            self._show("choosing copies")
+            size = min(size, _MOST_PROGRAM_CELLS // len(block.cost))
+            enough = self.best.objective - self._step * (1 - 1e-3) - proof.bound + 1e-6 * block.unit
+            listed = self._pricer.shortlist(block, proof.prices, size, enough)
+            complete = listed.others >= enough
+            rings = distinct(listed.rings, in_use)
+            if prices is not proof.prices:
+                rings = distinct(rings, pool_shortlist(block, pool, prices, size, math.inf).rings)
+            chosen = choose(
+                block,
+                pool,
+                rings,
+                self.best.selection,
+                budget if complete or size == _STAGES[-1][0] else budget.part(0.5),
+                node_limit=None if complete else nodes,
+                on_progress=lambda objective, _: self._report(
+                    "choosing copies", min(objective or math.inf, self.best.objective), self.best.bound
+                ),
+            )
+            self._consider(chosen.selection)
+            if listed.others > -math.inf and proof.bound > -math.inf:
+                others = min(listed.others, other_routes_cost(block, proof.prices, budget))
+                self._raise_bound(min(chosen.bound, proof.bound + others))
+            if complete:
+                return

@@ -1,0 +1,106 @@
+"""Dual prices, what they make a ring worth, and the lower bound that follows from them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparepath.graphs.paths import shortest_paths, shortest_tree
+from sparepath.graphs.ring_diagram import Flags, Floats
+from sparepath.model.budget import Budget
+from sparepath.schemes.pcycle.block import Block, Movable, Paths
+from sparepath.schemes.pcycle.pool import Pool
+
+TOLERANCE = 1e-9
+"""Of a typical span's cost."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    needs: Floats
+    """What one more restoration path is worth. Never negative."""
+    tolls: Floats
+    """What one more channel of a span's capacity is worth. Never negative."""
+
+    def ring_costs(self, block: Block, rings: Flags) -> Floats:
+        return rings @ (block.cost + self.tolls) + block.change_cost
+
+    def reduced_costs(self, block: Block, rings: Flags, paths: Paths) -> Floats:
+        return self.ring_costs(block, rings) - total_worth(block, paths * self.needs)
+
+    def by_span(self, block: Block) -> Floats:
+        return np.bincount(block.need_span, self.needs, len(block.cost)).astype(float)
+
+    def working_costs(self, block: Block) -> Floats:
+        """What one more working channel costs, its protection included."""
+        return self.by_span(block) + self.tolls + (block.cost if block.demands else 0)
+
+    def scaled(self, factor: float) -> "Prices":
+        return replace(self, needs=self.needs * factor)
+
+    def towards(self, other: "Prices", step: float) -> "Prices":
+        return Prices(
+            self.needs + step * (other.needs - self.needs), self.tolls + step * (other.tolls - self.tolls)
+        )
+
+
+def total_worth(block: Block, worth: Floats) -> Floats:
+    """Each ring's worth over all needs. In one failure a copy serves one span only: the best."""
+    total: Floats = worth.sum(axis=1)
+    for rows in block.groups:
+        rivals = worth[:, rows]
+        total += rivals.max(axis=1) - rivals.sum(axis=1)
+    return total
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Prices at which no ring has a negative reduced cost.
+
+    Every design then costs `bound` plus the reduced costs of its copies and routes, or more.
+    """
+
+    prices: Prices
+    bound: float
+
+
+def proof_from(block: Block, pool: Pool, prices: Prices, least: float = 0.0) -> Proof:
+    """The Lagrangian bound over all rings and all routes, given that no reduced cost is under `least`."""
+    weights = prices.working_costs(block)
+    bound = weights @ block.load - prices.tolls[block.capped] @ block.capacity[block.capped]
+    bound += sum(demand.units * cost for demand, cost in _cheapest_routes(block, weights))
+    rings = list(pool.deployed)
+    reduced = np.maximum(0, prices.reduced_costs(block, pool.rings[rings], pool.paths[rings]))
+    kept = reduced - block.change_cost
+    per_copy = kept if block.keep_deployed else np.minimum(kept, block.change_cost)
+    bound += per_copy @ np.array(list(pool.deployed.values()), dtype=float)
+    # Some optimal design has no idle copy but deployed ones.
+    traffic = block.load[block.need_span].sum() + len(block.needs) * sum(d.units for d in block.demands)
+    return Proof(prices, float(bound + min(0.0, least) * (traffic + sum(pool.deployed.values()))))
+
+
+def other_routes_cost(block: Block, prices: Prices, budget: Budget) -> float:
+    """The least reduced cost of any route that is not a candidate."""
+    weights, least = prices.working_costs(block), math.inf
+    for demand, cheapest in _cheapest_routes(block, weights):
+        if budget.expired or least <= 0:
+            return 0.0
+        routes = shortest_paths(block.graph.adjacency, open_to(block, demand, weights), demand.a, demand.b)
+        other = next((path for path in map(block.graph.path, routes) if path not in demand.routes), None)
+        if other is not None:
+            least = min(least, demand.units * (weights[list(other)].sum() - cheapest))
+    return max(0.0, least)
+
+
+def open_to(block: Block, demand: Movable, weights: Floats) -> dict[str, float]:
+    return {span: cost for span, cost in block.graph.by_id(weights).items() if span not in demand.barred}
+
+
+def _cheapest_routes(block: Block, weights: Floats) -> Iterator[tuple[Movable, float]]:
+    trees: dict[tuple[str, frozenset[str]], dict[str, float]] = {}
+    for demand in block.demands:
+        key = demand.a, demand.barred
+        if key not in trees:
+            trees[key] = shortest_tree(block.graph.adjacency, open_to(block, demand, weights), demand.a)[0]
+        yield demand, trees[key][demand.b]

@@ -1,0 +1,178 @@
+"""The methods as they apply to one block."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from sparepath.graphs.ring_diagram import RingDiagram
+from sparepath.model.budget import Budget
+from sparepath.model.errors import InputError
+from sparepath.schemes.pcycle.block import Block, Ints
+from sparepath.schemes.pcycle.candidates import basic_cycles, wdcs_cycles
+from sparepath.schemes.pcycle.cida import cida, pruned
+from sparepath.schemes.pcycle.design import PCycleDesign
+from sparepath.schemes.pcycle.optimiser import Optimiser, Reporter, Solution
+from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
+from sparepath.schemes.pcycle.pricing import DiagramPricer, ListPricer, Pricer, SearchPricer
+from sparepath.schemes.pcycle.program import choose
+
+MOST_DIAGRAM_NODES = 12_000_000
+MOST_LISTED_CELLS = 12_000_000
+_QUICKLY_LISTED = 20_000
+_SHORT_RINGS = 5000
+_MOST_CANDIDATE_CELLS = 100_000_000
+
+
+@dataclass(frozen=True)
+class Solved:
+    block: Block
+    pool: Pool
+    selection: Selection
+    method: str
+    bound: float | None = None
+    """On the block's cost."""
+    objective_bound: float | None = None
+    """On its cost plus the price of its changes."""
+    overflows: bool = False
+    """It is proven that every design exceeds a capacity."""
+    warning: str | None = None
+
+
+class BlockSolver:
+    def __init__(self, block: Block, earlier: PCycleDesign | None, report: Reporter) -> None:
+        self._block = block
+        self._earlier = earlier
+        self._report = report
+        self._pool = Pool(block)
+
+    def select(self, method: str, candidates: str, k: int, budget: Budget) -> Solved:
+        """The thesis's way: list candidates, then choose among them by `cida`, `ilp` or `ilp2`."""
+        block, pool = self._block, self._pool
+        self._report("listing candidates", math.inf, 0.0)
+        rings = self._candidates(candidates, k, budget.part(0.6))
+        selection = cida(block, pool, rings, budget)
+        if block.change_cost:
+            selection = pruned(block, pool, selection)
+        if method == "cida":
+            return Solved(block, pool, selection, method)
+        everything = candidates == "all" and method == "ilp" and not block.demands
+
+        def progress(objective: float | None, bound: float | None) -> None:
+            self._report("choosing copies", objective or math.inf, (bound or 0.0) if everything else 0.0)
+
+        chosen = choose(block, pool, rings, selection, budget, on_progress=progress)
+        solved = Solved(block, pool, chosen.selection or selection, method)
+        if not everything:
+            return solved
+        bound = max(0.0, chosen.bound)
+        plain = None if block.change_cost else bound
+        return replace(solved, bound=plain, objective_bound=bound, overflows=bound == math.inf)
+
+    def optimise(self, method: str, budget: Budget) -> Solved:
+        """`auto`, `exact` or `colgen`."""
+        block, pool = self._block, self._pool
+        self._report("finding cycles", math.inf, 0.0)
+        basic = pool.add(block.graph.flags(basic_cycles(block, budget.part(0.2))))
+        diagram = self._diagram(budget.part(0.3))
+        count = math.inf if diagram is None else diagram.count()
+        listable = count * len(block.cost) <= MOST_LISTED_CELLS
+        if method == "auto":
+            method = "exact" if listable and (count <= _QUICKLY_LISTED or not block.additive) else "colgen"
+        pricer: Pricer = ListPricer(pool)
+        if diagram is not None and method == "exact" and listable:
+            pool.add(diagram.all_rings())
+        elif method == "colgen" and diagram is not None and block.additive:
+            pricer = DiagramPricer(pool, diagram, budget.seed)
+        else:
+            short = self._short_rings(diagram) if method == "exact" or block.limited else basic
+            if method == "colgen":
+                toggles = pool.rings[distinct(basic, short[: len(block.cost)])]
+                pricer = SearchPricer(block, pool, diagram, toggles, budget.seed)
+        solved = self._optimised(method, pricer, basic, budget)
+        if method == "exact" and not listable:
+            warning = (
+                "There are too many cycles to list, so the design is from short cycles and has no bound. "
+                "--method auto gives a cheaper one."
+            )
+            return Solved(block, pool, solved.selection, method, warning=warning)
+        return solved
+
+    def _optimised(self, method: str, pricer: Pricer, basic: Ints, budget: Budget) -> Solved:
+        block, pool = self._block, self._pool
+        start = self._first_design(basic, budget)
+        if start.objective(block, pool) == math.inf:
+            elastic = replace(block, cost=block.cost * 0, change_cost=0.0, elastic=True)
+            fitted = Optimiser(elastic, pool, pricer, start, self._aside("fitting the capacities")).run(
+                budget
+            )
+            if fitted.objective > 0:
+                return Solved(block, pool, fitted.selection, method, overflows=fitted.bound > 0)
+            start = fitted.selection
+        if block.demands:
+            start = self._routed_first(pricer, start, budget.part(0.35))
+        if not block.change_cost:
+            best = Optimiser(block, pool, pricer, start, self._report).run(budget)
+            return Solved(block, pool, best.selection, method, best.bound, best.bound)
+        # The plan's bound is on its cost alone, so it takes a solve in which changes are free.
+        free = replace(block, change_cost=0.0)
+        cheapest = Optimiser(free, pool, pricer, start, self._aside("bounding")).run(budget.part(0.3))
+        start = self._best_of([start, cheapest.selection])
+        best = Optimiser(block, pool, pricer, start, self._aside("weighing changes")).run(budget)
+        return Solved(block, pool, best.selection, method, cheapest.bound, best.bound)
+
+    def _routed_first(self, pricer: Pricer, start: Selection, budget: Budget) -> Selection:
+        """The design for the start's routes, which a joint design must not be dearer than."""
+        fixed = replace(self._block, demands=(), load=self._block.working(start.routes))
+        best: Solution = Optimiser(
+            fixed, self._pool, pricer, replace(start, routes=()), self._aside("protecting the present routes")
+        ).run(budget)
+        return replace(best.selection, routes=start.routes)
+
+    def _aside(self, stage: str) -> Reporter:
+        """For a solve whose objective is not the plan's cost."""
+        return lambda *_: self._report(stage, math.inf, 0.0)
+
+    def _first_design(self, basic: Ints, budget: Budget) -> Selection:
+        block, pool, starts = self._block, self._pool, list[Selection | None]([None])
+        if self._earlier is not None:
+            cycles = [cycle for cycle in self._earlier.cycles if set(cycle.spans) <= block.graph.index.keys()]
+            rings = pool.add(block.graph.flags(block.graph.path(cycle.spans) for cycle in cycles)).tolist()
+            copies = Counter({ring: cycle.copies for ring, cycle in zip(rings, cycles, strict=True)})
+            starts.append(Selection(copies, routes=[0] * len(block.demands)))
+        return self._best_of([pruned(block, pool, cida(block, pool, basic, budget, s)) for s in starts])
+
+    def _best_of(self, selections: Sequence[Selection]) -> Selection:
+        return min(selections, key=lambda selection: selection.objective(self._block, self._pool))
+
+    def _diagram(self, budget: Budget) -> RingDiagram | None:
+        return RingDiagram.build(self._block.graph.ends, MOST_DIAGRAM_NODES, budget)
+
+    def _short_rings(self, diagram: RingDiagram | None) -> Ints:
+        block = self._block
+        if diagram is None:
+            return self._pool.starters
+        most = min(_SHORT_RINGS, MOST_LISTED_CELLS // len(block.cost))
+        length = block.km if block.max_km < math.inf else np.ones(len(block.cost))
+        return self._pool.add(diagram.weigh(length, length * 0).lightest(most).rings)
+
+    def _candidates(self, kind: str, k: int, budget: Budget) -> Ints:
+        block, pool = self._block, self._pool
+        if kind == "all":
+            diagram = self._diagram(Budget())
+            if diagram is None or diagram.count() * len(block.cost) > MOST_LISTED_CELLS:
+                count = "too many" if diagram is None else f"{diagram.count():,.0f}"
+                raise InputError(
+                    f"This network has {count} cycles, more than can be listed. "
+                    "Choose --candidates wdcs or basic, or --method auto."
+                )
+            return pool.add(diagram.all_rings())
+        rings = [pool.add(block.graph.flags(basic_cycles(block, budget)))]
+        if kind == "wdcs":
+            found = wdcs_cycles(block.graph, k, budget)
+            while pool.rings.size < _MOST_CANDIDATE_CELLS and (batch := list(islice(found, 1000))):
+                rings.append(pool.add(block.graph.flags(batch)))
+        return distinct(*rings)
