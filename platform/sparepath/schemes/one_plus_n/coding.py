@@ -1,0 +1,67 @@
+"""Between the solvers' groups and the design, with each tree's root and coding."""
+
+from collections import Counter
+
+from sparepath.schemes.end_to_end.mesh import Mesh, Path
+from sparepath.schemes.end_to_end.survey import Survey
+from sparepath.schemes.one_plus_n.design import CodedGroup, Coder, Connection, OnePlusNDesign
+from sparepath.schemes.one_plus_n.groups import Group, Groups
+
+
+def design_of(survey: Survey, groups: Groups) -> OnePlusNDesign:
+    return OnePlusNDesign(tuple(_coded(survey, group, copies) for group, copies in sorted(groups.items())))
+
+
+def groups_of(survey: Survey, design: OnePlusNDesign) -> Groups | None:
+    """None if the design protects a demand that the survey had no time for."""
+    numbered = survey.mesh.numbered
+    number_of = {request.id: number for number, request in enumerate(survey.requests)}
+    groups: Counter[Group] = Counter()
+    for group in design.groups:
+        if any(connection.demand not in number_of for connection in group.connections):
+            return None
+        members = [
+            (number_of[connection.demand], numbered(connection.spans)) for connection in group.connections
+        ]
+        groups[Group.of(members, numbered(group.tree))] += group.copies
+    return groups
+
+
+def _coded(survey: Survey, group: Group, copies: int) -> CodedGroup:
+    mesh = survey.mesh
+    local: dict[int, list[int]] = {}
+    for position, number in enumerate(group.numbers):
+        for end in (survey.requests[number].a, survey.requests[number].b):
+            local.setdefault(end, []).append(position)
+    coding = tuple(
+        Coder(
+            mesh.site_ids[site],
+            tuple(local.get(site, ())),
+            mesh.named(inputs),
+            None if output is None else mesh.span_ids[output],
+        )
+        for site, inputs, output in _inwards(mesh, group.tree)
+    )
+    connections = tuple(Connection(survey.requests[n].id, mesh.named(path)) for n, path in group.members)
+    return CodedGroup(connections, mesh.named(group.tree), copies, coding[-1].site, coding)
+
+
+def _inwards(mesh: Mesh, tree: Path) -> list[tuple[int, list[int], int | None]]:
+    """Each site with its input spans and its output, leaves first.
+
+    Peeling leaves ends at the tree's centre, the root from which recovery takes the fewest hops.
+    """
+    outputs: dict[int, list[int]] = {}
+    for span in tree:
+        for site in mesh.ends[span]:
+            outputs.setdefault(site, []).append(span)
+    inputs: dict[int, list[int]] = {site: [] for site in outputs}
+    order = [site for site, spans in outputs.items() if len(spans) == 1]
+    for site in order:  # grows while it is walked
+        for span in outputs[site]:
+            inner = mesh.other(span, site)
+            outputs[inner].remove(span)
+            inputs[inner].append(span)
+            if len(outputs[inner]) == 1:
+                order.append(inner)
+    return [(site, inputs[site], outputs[site][0] if outputs[site] else None) for site in order]

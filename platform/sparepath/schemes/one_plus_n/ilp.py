@@ -1,0 +1,120 @@
+"""Groups as integer programs over every span."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from sparepath.mip import Mip, MipResult, Variable, quicksum
+from sparepath.model.budget import Budget
+from sparepath.schemes.end_to_end.admission import Admission, Reader
+from sparepath.schemes.end_to_end.draft import Draft
+from sparepath.schemes.end_to_end.flows import (
+    Flow,
+    affordable,
+    arcs_between,
+    conserve,
+    exposures,
+    used_weights,
+)
+from sparepath.schemes.end_to_end.survey import Survey
+from sparepath.schemes.one_plus_n.groups import Group, Groups, group_draft, terminals_of
+from sparepath.schemes.one_plus_n.steiner import grown_tree
+
+
+class GroupProgram:
+    """One group. Each member is a request with a term that is 1 when it belongs, and all need the first.
+
+    The tree is directed away from a root, and carries a flow to each member's ends.
+    """
+
+    def __init__(
+        self, mip: Mip, survey: Survey, members: Sequence[tuple[int, Any]], spans: Sequence[int], scale: float
+    ) -> None:
+        self._survey = survey
+        mesh, requests = survey.mesh, survey.requests
+        self._routes = [
+            (
+                n,
+                Flow(
+                    mip, mesh, requests[n], requests[n].route if requests[n].kept else spans, belongs, scale
+                ),
+            )
+            for n, belongs in members
+        ]
+        self._tree = self._add_tree(mip, members, spans, scale)
+        self.parts = [self._tree, *(flow.arcs for _, flow in self._routes)]
+        cut_by: dict[int, list[Any]] = {}
+        for arcs in self.parts:
+            for risk, term in exposures(mip, mesh, arcs).items():
+                cut_by.setdefault(risk, []).append(term)
+        for terms in cut_by.values():
+            mip.require(quicksum(terms) <= members[0][1])
+
+    def _add_tree(
+        self, mip: Mip, members: Sequence[tuple[int, Any]], spans: Sequence[int], scale: float
+    ) -> dict[int, list[Variable]]:
+        mesh = self._survey.mesh
+        root = self._survey.requests[members[0][0]].a
+        tree = {arc: mip.binary(scale * mesh.costs[arc[0]]) for arc in arcs_between(mesh, spans, root, -1)}
+        wanted: dict[int, Variable] = {}
+        for number, belongs in members:
+            for end in terminals_of(self._survey, [number]):
+                if end != root:
+                    wanted[end] = wanted[end] if end in wanted else mip.continuous(upper=1)
+                    mip.require(wanted[end] >= belongs)
+        for terminal, amount in wanted.items():
+            flow = {arc: mip.continuous(upper=1) for arc in arcs_between(mesh, spans, root, terminal)}
+            conserve(mip, flow, root, terminal, amount)
+            for arc, carried in flow.items():
+                mip.require(carried - tree[arc] <= 0)
+        by_span: dict[int, list[Variable]] = {}
+        for (span, _, _), chosen in tree.items():
+            by_span.setdefault(span, []).append(chosen)
+        return by_span
+
+    def group(self, result: MipResult, present: Sequence[bool]) -> Group:
+        mesh = self._survey.mesh
+        members = [
+            (n, flow.path(result)) for (n, flow), there in zip(self._routes, present, strict=True) if there
+        ]
+        terminals = terminals_of(self._survey, (number for number, _ in members))
+        tree = grown_tree(mesh, used_weights(mesh, self._tree, result), terminals[:1], terminals)
+        assert tree is not None
+        return Group.of(members, tree)
+
+
+def over_spans(admission: Admission, draft: Draft[Groups], budget: Budget) -> Reader[Groups] | None:
+    """All designs at once. Each connection may lead a group, which only later connections may join."""
+    survey, mip = admission.survey, admission.mip
+    count = sum(request.units for request in survey.requests)
+    if not affordable(budget, 4 * count * (count + 1) * len(survey.mesh.costs)):
+        return None
+    connections = [number for number, request in enumerate(survey.requests) for _ in range(request.units)]
+    spans = [span for span in range(len(survey.mesh.costs)) if survey.room.get(span, 1) > 0]
+    homes: list[list[Variable]] = [[] for _ in connections]
+    programs, loads = [], dict[int, list[Any]]()
+    for leader in range(count):
+        if budget.expired:
+            return None
+        members = [(number, mip.binary()) for number in connections[leader:]]
+        for position, (_, belongs) in enumerate(members, leader):
+            homes[position].append(belongs)
+            if position > leader:
+                mip.require(belongs - members[0][1] <= 0)
+        mip.branch_first(belongs for _, belongs in members)
+        program = GroupProgram(mip, survey, members, spans, admission.scale)
+        programs.append((program, [belongs for _, belongs in members]))
+        for arcs in program.parts:
+            for span in survey.room.keys() & arcs:
+                loads.setdefault(span, []).extend(arcs[span])
+    for number, choices in zip(connections, homes, strict=True):
+        mip.require(quicksum(choices) == admission.protected(number))
+    admission.limit(loads)
+
+    def read(result: MipResult) -> Draft[Groups]:
+        chosen = [(program, [result.count(b) > 0 for b in belongs]) for program, belongs in programs]
+        return group_draft(
+            survey, Counter(program.group(result, there) for program, there in chosen if there[0])
+        )
+
+    return read

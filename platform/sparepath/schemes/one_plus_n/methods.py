@@ -1,0 +1,151 @@
+"""The 1+N methods."""
+
+import random
+
+from sparepath.model.budget import Budget
+from sparepath.schemes.base import Outcome, Problem
+from sparepath.schemes.end_to_end.admission import solve_in_stages
+from sparepath.schemes.end_to_end.dedicated import DedicatedLayout
+from sparepath.schemes.end_to_end.draft import Standing
+from sparepath.schemes.end_to_end.layout import largest_first, refill
+from sparepath.schemes.end_to_end.options import RouteOptions
+from sparepath.schemes.end_to_end.sharing_bound import SharingBound, is_tractable, simple_bound
+from sparepath.schemes.end_to_end.survey import Survey, handover_seconds, survey_of
+from sparepath.schemes.one_plus_n.coding import design_of, groups_of
+from sparepath.schemes.one_plus_n.design import OnePlusNDesign
+from sparepath.schemes.one_plus_n.exact import MOST_CONNECTIONS, ExactPartition
+from sparepath.schemes.one_plus_n.generation import Generation
+from sparepath.schemes.one_plus_n.greedy import Greedy
+from sparepath.schemes.one_plus_n.groups import Group, Groups, group_draft
+from sparepath.schemes.one_plus_n.ilp import over_spans
+from sparepath.schemes.one_plus_n.layout import GroupLayout
+from sparepath.schemes.one_plus_n.pool import Pool, over_groups
+from sparepath.schemes.one_plus_n.regroup import regroup
+
+_Problem = Problem[RouteOptions]
+
+
+def greedy(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
+    survey, budget = _surveyed(problem, budget)
+    method = Greedy(survey)
+    standing = Standing(survey, method.run(budget), simple_bound(survey))
+    warnings = (
+        [] if method.finished else ["The time limit ended the grouping, so some demands have 1+1 protection."]
+    )
+    return _finished(standing, "greedy", warnings)
+
+
+def exact(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
+    standing, budget = _first_design(problem, budget)
+    count = _connections(standing.survey)
+    if count > MOST_CONNECTIONS:
+        message = (
+            f"The exact method takes up to {MOST_CONNECTIONS} connections, not {count:,}. Use --method auto."
+        )
+        return Outcome(None, message=message)
+    _solve_exactly(standing, budget)
+    return _finished(standing, "exact")
+
+
+def ilp(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
+    standing, budget = _first_design(problem, budget)
+    ran = standing.proven or solve_in_stages(standing, over_spans, budget, exhaustive=True)
+    warning = "The integer program is too large for the time limit, so this is the greedy design."
+    return _finished(standing, "ilp") if ran else _finished(standing, "greedy", [warning])
+
+
+def auto(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
+    standing, budget = _first_design(problem, budget)
+    survey = standing.survey
+    if _connections(survey) <= MOST_CONNECTIONS:
+        _solve_exactly(standing, budget)
+        return _finished(standing, "exact")
+    if is_tractable(survey):
+        standing.prove(SharingBound(survey).run(budget.part(0.12)))
+    _improve(standing, budget)
+    return _finished(standing, "partition")
+
+
+def _surveyed(problem: _Problem, budget: Budget) -> tuple[Survey, Budget]:
+    survey = survey_of(problem, budget.part(0.7), lambda pair: 6 * handover_seconds(pair))
+    return survey, survey.less_handover(budget)
+
+
+def _connections(survey: Survey) -> int:
+    return sum(request.units for request in survey.requests)
+
+
+def _first_design(problem: _Problem, budget: Budget) -> tuple[Standing[Groups], Budget]:
+    """The best of greedy, 1+1 and the design to start from."""
+    survey, budget = _surveyed(problem, budget)
+    budget.report("grouping")
+    standing = Standing(survey, Greedy(survey).run(budget.part(0.7)), simple_bound(survey))
+    if survey.room:
+        dedicated = DedicatedLayout(survey).fill(largest_first(survey), budget.part(0.3)).parts
+        alone = {
+            Group.alone(number, pair): survey.requests[number].units for number, pair in dedicated.items()
+        }
+        standing.offer(group_draft(survey, alone))
+        refill(standing, lambda: GroupLayout(survey), budget.part(0.2))
+    earlier = None if problem.start is None else groups_of(survey, problem.start)
+    if earlier is not None:
+        layout = GroupLayout(survey).restored(earlier)
+        layout.readmit(budget)
+        standing.offer(layout.draft())
+    return standing, budget
+
+
+def _solve_exactly(standing: Standing[Groups], budget: Budget) -> None:
+    survey = standing.survey
+    if standing.proven:
+        return
+    pool, rng = Pool(survey), random.Random(budget.seed)
+    standing.offer(
+        regroup(survey, standing.draft, pool, budget.part(0.3), rng, 4 * _connections(survey) ** 2, 0.4)
+    )
+    ExactPartition(standing, pool).run(budget.part(0.5) if survey.room else budget)
+    if not standing.proven and survey.room:
+        solve_in_stages(standing, over_groups(pool), budget.part(0.2), exhaustive=False, node_limit=500)
+        solve_in_stages(standing, over_spans, budget, exhaustive=True)
+
+
+def _improve(standing: Standing[Groups], budget: Budget) -> None:
+    """Alternate set partitioning and local search, until neither gains."""
+    survey = standing.survey
+    pool, rng = Pool(survey), random.Random(budget.seed)
+    idle = 0
+    while idle < 2 and not standing.proven and not budget.expired:
+        before = standing.draft
+        budget.report("partitioning", standing.draft.cost, standing.bound)
+        if len(survey.requests) <= 5000:
+            generation = Generation(survey, standing.draft, rng)
+            generation.generate(budget.part(0.5), rounds=200, seeds=300)
+            print(
+                "gen",
+                generation._solution and generation._solution.objective,
+                len(generation._columns),
+                budget.remaining,
+            )
+            promising = generation.promising(2000)
+            d = generation.dive(budget.part(0.6), seeds=100)
+            standing.offer(d)
+            print("dive", d.cost, budget.remaining)
+        d = regroup(survey, standing.draft, pool, budget, rng, 40 * _connections(survey), 0.15)
+        standing.offer(d)
+        print("regroup", d.cost, budget.remaining)
+        idle = 0 if standing.draft.beats(before) else idle + 1
+
+
+def _finished(
+    standing: Standing[Groups], method: str, warnings: list[str] | None = None
+) -> Outcome[OnePlusNDesign]:
+    survey, draft = standing.survey, standing.draft
+    mesh = survey.mesh
+    spare = sum(mesh.cost(group.tree) * copies for group, copies in draft.parts.items())
+    dedicated = sum(
+        request.units * mesh.cost(working + backup)
+        for number, (request, (working, backup)) in enumerate(zip(survey.requests, survey.pairs, strict=True))
+        if number not in draft.dropped
+    )
+    stats = {"working_cost": draft.cost - spare, "spare_cost": spare, "one_plus_one_cost": dedicated}
+    return standing.outcome(lambda groups: design_of(survey, groups), method, stats, warnings or ())

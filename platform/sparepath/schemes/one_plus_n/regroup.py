@@ -1,0 +1,122 @@
+"""Local search: take a few connections out of neighbouring groups, and put each back where it adds least."""
+
+import math
+import random
+
+from sparepath.model.budget import Budget
+from sparepath.schemes.end_to_end.diverse import cheaper_first, diverse_pair
+from sparepath.schemes.end_to_end.draft import Draft
+from sparepath.schemes.end_to_end.mesh import Weights, below, weight_of
+from sparepath.schemes.end_to_end.survey import Survey
+from sparepath.schemes.one_plus_n.groups import Group, Grouper, Groups, keeping, terminals_of
+from sparepath.schemes.one_plus_n.layout import GroupLayout
+from sparepath.schemes.one_plus_n.pool import Pool
+
+_GROUPS_A_MOVE = 4
+_CONNECTIONS_A_MOVE = 5
+
+
+def regroup(
+    survey: Survey,
+    start: Draft[Groups],
+    pool: Pool,
+    budget: Budget,
+    rng: random.Random,
+    moves: int,
+    heat: float,
+) -> Draft[Groups]:
+    """Simulated annealing, from a temperature of `heat` times the mean span cost. Groups seen go to `pool`."""
+    layout = GroupLayout(survey).restored(start.parts)
+    best, cost, unsaved = start, start.cost, False
+    hottest = heat * sum(survey.mesh.costs) / len(survey.mesh.costs)
+    allowed = budget.remaining
+    for done in range(moves if layout.groups else 0):
+        if budget.expired:
+            break
+        hurry = 1 - budget.remaining / allowed if allowed < math.inf else 0.0
+        temperature = hottest * (1 - max(done / moves, 1.25 * hurry - 0.25))
+        old = _neighbours(layout, rng)
+        copies = min(layout.groups[group] for group in old)
+        new = _rebuilt(layout, old, copies, budget, rng)
+        if new is None:
+            continue
+        for group in new:
+            pool.add(group)
+        change = sum(survey.mesh.cost(g.spans) for g in new) - sum(survey.mesh.cost(g.spans) for g in old)
+        if change > -temperature * math.log(1 - rng.random()) + 1e-9:
+            continue
+        if unsaved and change > 0:
+            best, unsaved = layout.draft(), False
+        if _exchanged(layout, old, new, copies):
+            cost += change * copies
+            unsaved = below(cost, best.cost)
+    if not unsaved:
+        layout = GroupLayout(survey).restored(best.parts)
+    layout.readmit(budget)
+    return layout.draft()
+
+
+def _neighbours(layout: GroupLayout, rng: random.Random) -> list[Group]:
+    """A group, and some whose trees pass the ends of its connections."""
+    seed = rng.choice(list(layout.groups))
+    near = [group for site in terminals_of(layout.survey, seed.numbers) for group in layout.trees_at(site)]
+    return list(dict.fromkeys([seed, *rng.choices(near, k=2 * _GROUPS_A_MOVE)]))[:_GROUPS_A_MOVE]
+
+
+def _rebuilt(
+    layout: GroupLayout, old: list[Group], copies: int, budget: Budget, rng: random.Random
+) -> list[Group] | None:
+    survey = layout.survey
+    weights = list(layout.open_weights(copies))
+    for span in (span for group in old for span in group.spans):
+        weights[span] = survey.mesh.costs[span]
+    grouper = Grouper(survey, weights, rng, noise=rng.choice((0.01, 0.3)))
+
+    places = [(index, at) for index, group in enumerate(old) for at in range(len(group.members))]
+    taken = set(rng.sample(places, min(len(places), rng.randint(1, _CONNECTIONS_A_MOVE))))
+    if rng.random() < 0.2:
+        smallest = min(range(len(old)), key=lambda index: len(old[index].members) * rng.uniform(0.5, 1))
+        taken.update(place for place in places if place[0] == smallest)
+    groups = []
+    for index, group in enumerate(old):
+        staying = [member for at, member in enumerate(group.members) if (index, at) not in taken]
+        if len(staying) == len(group.members):
+            groups.append(group)
+        elif staying:
+            groups.append(grouper.polished(keeping(survey, group, staying)))
+
+    for index, at in rng.sample(sorted(taken), len(taken)):
+        number = old[index].members[at][0]
+        best = _alone(survey, number, weights, budget)
+        home, least = len(groups), math.inf if best is None else grouper.weight(best)
+        for position in rng.sample(range(len(groups)), len(groups)):
+            if larger := grouper.joined(groups[position], number, least + 1e-9 * (home == len(groups))):
+                best, home, least = (
+                    larger,
+                    position,
+                    grouper.weight(larger) - grouper.weight(groups[position]),
+                )
+        if best is None:
+            return None
+        groups[home : home + 1] = [best]
+    return [group if group in old else grouper.polished(group) for group in groups]
+
+
+def _alone(survey: Survey, number: int, weights: Weights, budget: Budget) -> Group | None:
+    request, pair = survey.requests[number], survey.pairs[number]
+    if weight_of(weights, pair[0] + pair[1]) < math.inf:
+        return Group.alone(number, pair)
+    found = diverse_pair(survey.mesh, weights, request, budget).pair
+    return None if found is None else Group.alone(number, cheaper_first(survey.mesh, request, found))
+
+
+def _exchanged(layout: GroupLayout, old: list[Group], new: list[Group], copies: int) -> bool:
+    """Swap the groups, unless the new ones together overfill a span."""
+    changes = [(group, copies) for group in new] + [(group, -copies) for group in old]
+    for group, change in changes:
+        layout.add(group, change)
+    if all(layout.has_room(group.spans, 0) for group in new):
+        return True
+    for group, change in reversed(changes):
+        layout.add(group, -change)
+    return False

@@ -1,0 +1,11 @@
+"""A 1+1 design."""
+
+from dataclasses import dataclass
+
+from sparepath.schemes.end_to_end.design import RoutePair
+
+
+@dataclass(frozen=True)
+class OnePlusOneDesign:
+    demands: tuple[RoutePair, ...]
+    """A pair with `shared_risks` is a best effort: its demand is unprotected, and adds nothing to the cost."""

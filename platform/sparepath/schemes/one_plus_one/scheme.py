@@ -1,0 +1,46 @@
+"""The 1+1 scheme."""
+
+from collections.abc import Iterable, Sequence
+
+from sparepath.model.plan import Unprotected
+from sparepath.model.views import CapacityUse, Entity, MapLayer, Responder, WorkItem
+from sparepath.schemes.base import Problem, Scheme, Verdict
+from sparepath.schemes.end_to_end import views
+from sparepath.schemes.end_to_end.channels import load_of
+from sparepath.schemes.one_plus_one import methods
+from sparepath.schemes.one_plus_one.design import OnePlusOneDesign
+from sparepath.schemes.one_plus_one.options import OnePlusOneOptions
+from sparepath.schemes.one_plus_one.verify import verify
+
+_Problem = Problem[OnePlusOneOptions]
+
+
+class OnePlusOne(Scheme[OnePlusOneOptions, OnePlusOneDesign]):
+    design_type = OnePlusOneDesign
+
+    def __init__(self) -> None:
+        self.methods = {"auto": methods.auto, "flow": methods.flow, "ilp": methods.ilp}
+
+    def verify(
+        self, problem: _Problem, design: OnePlusOneDesign, unprotected: Sequence[Unprotected]
+    ) -> Verdict:
+        return verify(problem, design, unprotected)
+
+    def responder(self, problem: _Problem, design: OnePlusOneDesign) -> Responder:
+        return views.BackupResponder(problem.network, design.demands)
+
+    def entities(self, problem: _Problem, design: OnePlusOneDesign) -> Iterable[Entity]:
+        return views.pair_entities(problem, design.demands, shared=False)
+
+    def layers(self, problem: _Problem, design: OnePlusOneDesign) -> Sequence[MapLayer]:
+        return views.pair_layers(design.demands)
+
+    def capacity_use(self, problem: _Problem, design: OnePlusOneDesign) -> CapacityUse:
+        spare = load_of((pair.backup, pair.channels(problem.network)) for pair in design.demands)
+        return CapacityUse(dict(spare), dict(views.working_load(problem.network, design.demands)))
+
+    def work_items(self, problem: _Problem, design: OnePlusOneDesign) -> Iterable[WorkItem]:
+        return views.pair_work_items(problem.network, design.demands, "backup path")
+
+
+SCHEME = OnePlusOne()

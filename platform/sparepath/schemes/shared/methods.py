@@ -1,0 +1,113 @@
+"""The shared backup methods."""
+
+import random
+from math import inf
+
+from sparepath.model.budget import Budget
+from sparepath.schemes.base import Outcome, Problem
+from sparepath.schemes.end_to_end.admission import solve_in_stages
+from sparepath.schemes.end_to_end.candidates import listed_in_full, survey_with_start
+from sparepath.schemes.end_to_end.dedicated import DedicatedLayout
+from sparepath.schemes.end_to_end.draft import Pairs, Standing, route_pairs
+from sparepath.schemes.end_to_end.layout import largest_first, refill
+from sparepath.schemes.end_to_end.mesh import Pair
+from sparepath.schemes.end_to_end.sharing_bound import SharingBound, is_tractable, simple_bound
+from sparepath.schemes.end_to_end.survey import handover_seconds
+from sparepath.schemes.shared.anneal import anneal
+from sparepath.schemes.shared.design import SharedDesign
+from sparepath.schemes.shared.ilp import cheapest_candidates, over_candidates
+from sparepath.schemes.shared.layout import SharedLayout, descend
+from sparepath.schemes.shared.options import SharedOptions
+
+_MOST_LISTED_PAIRS = 12_000
+
+
+def reroute(problem: Problem[SharedOptions], budget: Budget) -> Outcome[SharedDesign]:
+    standing, _ = _rerouted(problem, budget, 1.0)
+    return _finished(standing, "reroute")
+
+
+def ilp(problem: Problem[SharedOptions], budget: Budget) -> Outcome[SharedDesign]:
+    standing, budget = _rerouted(problem, budget, 0.2)
+    if not standing.proven and is_tractable(standing.survey):
+        standing.prove(SharingBound(standing.survey, standing.draft.parts.items()).run(budget.part(0.3)))
+    if not standing.proven:
+        listed = cheapest_candidates(problem, standing.survey, problem.options.candidates, budget.part(0.3))
+        solve_in_stages(standing, over_candidates(listed), budget, exhaustive=False)
+    return _finished(standing, "ilp")
+
+
+def auto(problem: Problem[SharedOptions], budget: Budget) -> Outcome[SharedDesign]:
+    standing, budget = _rerouted(problem, budget, None)
+    survey = standing.survey
+    if standing.proven or not is_tractable(survey):
+        return _finished(standing, "reroute")
+    relaxation = SharingBound(survey, standing.draft.parts.items())
+    standing.prove(relaxation.run(budget.part(0.35)))
+    rng = random.Random(budget.seed)
+    workings = relaxation.favourite_workings()
+
+    def cool(rounds: int, patience: int, part: Budget) -> None:
+        idle = 0
+        while idle < patience and not standing.proven and not part.expired:
+            part.report("annealing", standing.draft.cost, standing.bound)
+            draft = anneal(survey, standing.draft, workings, part, rng, rounds, heat=rng.uniform(0.5, 1.5))
+            idle = 0 if standing.offer(draft) else idle + 1
+
+    cool(min(60, 2 * len(survey.requests)), 2, budget)
+    if _solved_exactly(standing, relaxation, budget):
+        return _finished(standing, "ilp")
+    cool(150, 4, budget)
+    return _finished(standing, "anneal")
+
+
+def _solved_exactly(standing: Standing[Pairs], relaxation: SharingBound, budget: Budget) -> bool:
+    """Whether SCIP ran over every pair that a better design could use, which it does if they are few."""
+    if standing.proven:
+        return False
+    gap = inf if standing.draft.lost else standing.draft.cost - relaxation.bound
+    if standing.survey.mesh.whole_costs:
+        gap -= 1
+    listed = listed_in_full(relaxation.pairs_within(gap), _MOST_LISTED_PAIRS, budget.part(0.2))
+    if listed is not None:
+        budget.report("proving", standing.draft.cost, standing.bound)
+        solve_in_stages(standing, over_candidates(listed), budget, exhaustive=True)
+    elif len(standing.survey.requests) <= 150:
+        program = over_candidates(relaxation.favourite_pairs())
+        solve_in_stages(standing, program, budget.part(0.5), exhaustive=False, node_limit=500)
+    return listed is not None
+
+
+def _rerouted(
+    problem: Problem[SharedOptions], budget: Budget, share: float | None
+) -> tuple[Standing[Pairs], Budget]:
+    """Rerouting gets `share` of the time. None leaves most of it to later stages, if any can run."""
+    survey, start = survey_with_start(problem, budget.part(0.6), _handover_seconds)
+    budget = survey.less_handover(budget)
+    part = budget.part(share or (0.15 if is_tractable(survey) else 1.0))
+    layout = SharedLayout(survey)
+    standing = Standing(survey, layout.fill(largest_first(survey), part), simple_bound(survey))
+    others = [start] if start else []
+    if survey.room:
+        others.append(DedicatedLayout(survey).fill(largest_first(survey), part).parts)
+        refill(standing, lambda: SharedLayout(survey), part.part(0.5))
+    for pairs in others:
+        standing.offer(SharedLayout(survey).restored(pairs).draft())
+    if standing.draft.parts != layout.pairs:
+        layout = SharedLayout(survey).restored(standing.draft.parts)
+    standing.offer(descend(layout, part, random.Random(budget.seed)))
+    return standing, budget
+
+
+def _handover_seconds(pair: Pair) -> float:
+    """Each span of the working route books channels on each span of the backup, and is verified so too."""
+    return handover_seconds(pair) + 2.5e-6 * len(pair[0]) * len(pair[1])
+
+
+def _finished(standing: Standing[Pairs], method: str) -> Outcome[SharedDesign]:
+    survey, pairs = standing.survey, standing.draft.parts
+    mesh, spare = survey.mesh, SharedLayout(survey).restored(pairs).spare
+    spare_cost = sum(cost * channels for cost, channels in zip(mesh.costs, spare, strict=True))
+    stats = {"working_cost": standing.draft.cost - spare_cost, "spare_cost": spare_cost}
+    held = {span_id: channels for span_id, channels in zip(mesh.span_ids, spare, strict=True) if channels}
+    return standing.outcome(lambda pairs: SharedDesign(route_pairs(survey, pairs), held), method, stats)
