@@ -1,13 +1,15 @@
 """From drafts to a checked network, with every problem traced back to its file and row."""
 
 import difflib
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
 
 from sparepath.formats.columns import fold
 from sparepath.formats.draft import Draft, Entry
 from sparepath.formats.ids import generate_ids
+from sparepath.formats.places import unswap
+from sparepath.formats.references import resolve_ends, resolve_itineraries
 from sparepath.model.checks import KINDS, Fault, counted, find_faults
 from sparepath.model.errors import Finding, InputError, name_some
 from sparepath.model.network import TABLES, Network, Site, Srlg
@@ -26,6 +28,15 @@ class Reading:
     """Why `skip_invalid` left each record out. These are among the warnings too."""
     tables: tuple[str, ...] = ()
     """The tables that the sources give."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": self.format,
+            **self.network.counts(),
+            "warnings": [str(finding) for finding in self.findings if finding.severity == "warning"],
+            "notes": [str(finding) for finding in self.findings if finding.severity == "note"],
+            "skipped": [asdict(finding) for finding in self.skipped],
+        }
 
 
 def assemble(drafts: Sequence[Draft], *, base: Network | None = None, skip_invalid: bool = False) -> Reading:
@@ -67,10 +78,7 @@ class _Assembly:
         self.findings = [finding for draft in drafts for finding in draft.findings]
         self.given = tuple(table for table in TABLES if any(table in draft.tables for draft in drafts))
         self.tables = {
-            table: [
-                replace(entry) if base else entry for draft in drafts for entry in draft.tables.get(table, ())
-            ]
-            for table in TABLES
+            table: [entry for draft in drafts for entry in draft.tables.get(table, ())] for table in TABLES
         }
         self.sites_are_listed = bool(self.tables["sites"])
         self.suggestions: dict[tuple[str, str], str | None] = {}
@@ -78,10 +86,12 @@ class _Assembly:
             self._keep(base)
         elif not {"sites", "spans"} & set(self.given):
             self._take_mentioned_sites(drafts)
+        self.findings += unswap(self.tables["sites"])
         self._join_sites()
-        self._resolve_site_names()
+        other_names, matches = resolve_ends(drafts, self.tables)
         for table in ("spans", "demands", "lightpaths", "pcycles"):
             self._name(table)
+        self.findings += matches + resolve_itineraries(drafts, self.tables, other_names)
 
     def _keep(self, base: Network) -> None:
         for table in set(TABLES) - set(self.given):
@@ -122,23 +132,6 @@ class _Assembly:
                 f"the sources disagree about sites {name_some(dict.fromkeys(disputed))}; the first counts"
             )
             self.findings.append(Finding(message, "warning"))
-
-    def _resolve_site_names(self) -> None:
-        """An end may give a site's name in place of its id, where only one site has that name."""
-        sites = [entry.record for entry in self.tables["sites"]]
-        uses = Counter(name for site in sites for name in {site.id, site.name})
-        ids = {
-            site.name: site.id for site in sites if site.name not in (None, site.id) and uses[site.name] == 1
-        }
-        used: dict[str, None] = {}
-        for table in ("spans", "demands", "lightpaths") if ids else ():
-            for entry in self.tables[table]:
-                a, b = entry.record.a, entry.record.b
-                if a in ids or b in ids:
-                    entry.record = replace(entry.record, a=ids.get(a, a), b=ids.get(b, b))
-                    used.update(dict.fromkeys(end for end in (a, b) if end in ids))
-        if used:
-            self.findings.append(Finding(f"ends matched to sites by name: {name_some(used)}", "note"))
 
     def _name(self, table: str) -> None:
         if made := generate_ids(self.tables[table]):
@@ -212,7 +205,7 @@ class _Assembly:
         return (entry.record.id for entry in self.tables[table])
 
     def drop(self, faults: Sequence[Fault]) -> None:
-        """Leave out the records at fault. An SRLG loses only its unknown members: the rest still fail together."""
+        """Leave out the records at fault. An SRLG loses only unknown members: the rest still share it."""
         gone = {(fault.table, fault.id) for fault in faults if not (fault.table == "srlgs" and fault.unknown)}
         unknown = {fault.unknown[1] for fault in faults if fault.table == "srlgs" and fault.unknown}
         for table, entries in self.tables.items():

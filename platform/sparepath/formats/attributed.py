@@ -1,8 +1,8 @@
 """Nodes and edges with free attributes, as GML, GraphML, node-link JSON and GeoJSON have them."""
 
-from collections import Counter
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -12,6 +12,7 @@ from sparepath.formats.documents import number_of, text_of
 from sparepath.formats.draft import Draft
 from sparepath.formats.ids import readable_ids
 from sparepath.formats.options import ReadOptions
+from sparepath.formats.places import is_planar
 from sparepath.formats.traffic import pair_opposites
 from sparepath.model.network import Demand, Lightpath, Network, PCycle, Site, Span, Srlg
 
@@ -49,15 +50,26 @@ class AttributedGraph:
     directed: bool = False
     own_tables: Attributes | None = None
     """Set in sparepath's own exports, whose node keys are the site ids."""
+    keys_are_ids: bool = False
     planar: bool | None = None
     """Whether `pos` is (x, y) rather than (lon, lat). None decides by the range of the numbers."""
+
+
+def drop_repeated_ids(draft: Draft, graph: AttributedGraph) -> None:
+    """networkx and the Zoo number the edges between each pair of nodes afresh, which names no span."""
+    ids = [text_of(found["id"]) for *_, found in graph.edges if "id" in found]
+    if len(set(ids)) < len(ids):
+        draft.warn("edge ids repeat, so every span gets a generated id")
+        graph.edges = [(a, b, {**found, "id": None}) for a, b, found in graph.edges]
 
 
 def add_graph(draft: Draft, graph: AttributedGraph, options: ReadOptions) -> dict[str, str]:
     """Add nodes as sites and edges as spans. Returns the site id of each node key."""
     nodes = _pick([found for _, found in graph.nodes], _NODE_NAMES, "sites", draft, options)
     keys = [key for key, _ in graph.nodes]
-    ids = _site_ids(draft, keys, nodes) if graph.own_tables is None else {key: key for key in keys}
+    keep_keys = graph.keys_are_ids or graph.own_tables is not None
+    ids = {key: key for key in keys} if keep_keys else _site_ids(draft, keys, nodes)
+    draft.aliases = ids
     _place(draft, nodes, graph.planar)
     for key, node in zip(keys, nodes, strict=True):
         name, parent = text_of(node.get("name")), text_of(node.get("parent"))
@@ -78,11 +90,8 @@ def add_graph(draft: Draft, graph: AttributedGraph, options: ReadOptions) -> dic
         spans = [there for there, _ in pairs]
         paired = [f"{there[0].a} and {there[0].b}" for there, back in pairs if back]
         draft.report("opposite edges that became one span, with the first one's values", paired)
-    uses = Counter(span.id for span, _ in spans)
-    repeated = [] if graph.own_tables is not None else [name for name, n in uses.items() if name and n > 1]
-    draft.report("edge ids that repeat, and give way to generated ones", repeated)
     for span, broken in spans:
-        draft.add(replace(span, id="") if repeated and uses[span.id] > 1 else span, broken=broken)
+        draft.add(span, broken=broken)
     if graph.own_tables is not None:
         _add_own_tables(draft, graph.own_tables)
     return ids
@@ -117,7 +126,7 @@ def _pick(
 
 def _site_ids(draft: Draft, keys: Sequence[str], nodes: Sequence[Attributes]) -> dict[str, str]:
     """Labels stand in for keys that are only serial numbers."""
-    if not all(key.removeprefix("n").isdigit() for key in keys):
+    if not all(re.fullmatch("n?(0|[1-9][0-9]*)", key) for key in keys):
         return {key: key for key in keys}
     labels = {key: text_of(node.get("name")) for key, node in zip(keys, nodes, strict=True)}
     ids = readable_ids(labels)
@@ -128,11 +137,10 @@ def _site_ids(draft: Draft, keys: Sequence[str], nodes: Sequence[Attributes]) ->
 
 def _place(draft: Draft, nodes: Sequence[dict[str, Any]], planar: bool | None) -> None:
     placed = [node for node in nodes if isinstance(node.get("pos"), list | tuple)]
-    if placed and planar is None:
-        planar = not all(abs(node["pos"][0]) <= 180 and abs(node["pos"][1]) <= 90 for node in placed)
-        draft.note(f"pos is read as {'x and y' if planar else 'longitude and latitude'}")
-    for node in placed:
-        for column, value in zip(("x", "y") if planar else ("lon", "lat"), node["pos"], strict=False):
+    points = [(float(node["pos"][0]), float(node["pos"][1])) for node in placed]
+    columns = ("x", "y") if is_planar(draft, points, planar) else ("lon", "lat")
+    for node, point in zip(placed, points, strict=True):
+        for column, value in zip(columns, point, strict=True):
             node.setdefault(column, value)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 Course = tuple[tuple[float, float], ...]
 
@@ -38,7 +39,11 @@ def cell_text(value: object) -> str:
     """A typed value as a cell: a spreadsheet's 7.0 is 7."""
     if isinstance(value, float):
         return Stored(int(value) if value.is_integer() and abs(value) < 1e16 else repr(value))
-    return "" if value is None else str(value)
+    if isinstance(value, Decimal):
+        return Stored(f"{value.normalize():f}")
+    if isinstance(value, bool):
+        return str(value).upper()
+    return "" if value is None else str(value).strip()
 
 
 def _plain(text: str) -> str:

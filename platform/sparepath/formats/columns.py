@@ -47,7 +47,7 @@ COLUMNS: dict[str, dict[str, list[str]]] = {
         "spans": {
             "id": "id spanid linkid edgeid span link fibreid fiberid cableid name spanname linkname",
             **_ENDS,
-            "length_km": "lengthkm length distance km dist len fibrelength fiberlength spanlength routelength",
+            "length_km": "lengthkm length distance km dist len fibrelength fiberlength spanlength",
             "cost": "cost costperchannel channelcost unitcost price",
             "capacity": "capacity channels wavelengths maxchannels totalchannels",
             "working": "working workingchannels workingcapacity used usedchannels inuse channelsinuse",
@@ -85,7 +85,7 @@ REQUIRED = {
 
 _KM_PER = {"km": 1.0, "kms": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344, "ft": 0.0003048}
 _KM_PER |= {f"{kilo}met{end}": km for kilo, km in (("kilo", 1.0), ("", 0.001)) for end in ("res", "ers")}
-_GBPS_PER = {
+GBPS_PER = {
     prefix + unit: gbps
     for prefix, gbps in (("t", 1e3), ("g", 1.0), ("m", 1e-3), ("k", 1e-6))
     for unit in ("bps", "bits", "bs", "bit")
@@ -96,7 +96,7 @@ _CHANNELS = dict.fromkeys(("channels", "ch", "wavelengths", "lambdas"))
 _UNITS: dict[str, Mapping[str, float | None]] = {
     "length_km": _KM_PER,
     "repair_hours": {"h": 1.0, "hours": 1.0, "min": 1 / 60, "minutes": 1 / 60, "days": 24.0},
-    **{column: _GBPS_PER | _CHANNELS for column in ("units", "capacity", "working")},
+    **dict.fromkeys(("units", "capacity", "working"), GBPS_PER | _CHANNELS),
 }
 _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 

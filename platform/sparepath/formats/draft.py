@@ -1,6 +1,6 @@
 """What a reader found, before ids are generated and the rules are checked."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -38,6 +38,14 @@ class Draft:
     """Only the tables that the file gives. One that is given empty clears that table in a merge."""
     mentioned_sites: list[Site] = field(default_factory=list)
     """The sites of a traffic file, which count only when nothing else gives a topology."""
+    matches_by_position: bool = False
+    """The mentioned sites are the topology's, in order, where their names are not."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    """Site ids by the other names that a traffic file may use."""
+    waypoints: dict[str, str] = field(default_factory=dict)
+    """Span ids by the equipment along them."""
+    itineraries: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """By demand id, the sites and waypoints that it must pass."""
     findings: list[Finding] = field(default_factory=list)
     """An error here concerns one record, so `skip_invalid` can pass over it."""
     may_be_empty: bool = False
@@ -45,6 +53,13 @@ class Draft:
 
     def add(self, record: Record, row: int | None = None, *, broken: bool = False) -> None:
         self.tables.setdefault(_TABLE_OF[type(record)], []).append(Entry(record, self.file, row, broken))
+
+    def add_sites(self, sites: Sequence[Site], *, traffic_only: bool) -> None:
+        if traffic_only:
+            self.mentioned_sites = list(sites)
+        else:
+            for site in sites:
+                self.add(site)
 
     def refuse(self, message: str, fix: str, row: int | None = None) -> None:
         self.findings.append(Finding(message, "error", self.file, row, fix))

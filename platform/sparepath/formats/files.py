@@ -24,11 +24,11 @@ _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, first: int | None = None) -> bytes:
     try:
-        too_large = path.stat().st_size > MAX_FILE_BYTES
+        too_large = first is None and path.stat().st_size > MAX_FILE_BYTES
         with path.open("rb") as file:
-            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe states no size
+            content = b"" if too_large else file.read(first or MAX_FILE_BYTES + 1)  # a pipe states no size
     except OSError as error:
         raise unreadable(str(path), error.strerror or str(error), "check the path and its rights") from error
     if too_large or len(content) > MAX_FILE_BYTES:
@@ -41,7 +41,7 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[F
     """The text, and a warning if its encoding had to be guessed. A byte-order mark beats `encoding`."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content) or _declared(content)
-    findings = []
+    findings: list[Finding] = []
     try:
         text = content.decode(known or "utf-8")
     except UnicodeError as error:

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from sparepath.formats.draft import Entry
-from sparepath.model.network import PCycle, id_order
+from sparepath.model.network import PCycle, Span, id_order
 
 _K = TypeVar("_K", bound=Hashable)
 
@@ -29,6 +29,13 @@ def generate_ids(entries: Sequence[Entry]) -> list[str]:
             taken.add(made[-1])
             entry.record = replace(entry.record, id=made[-1])
     return made
+
+
+def with_ids(spans: Sequence[Span]) -> list[Span]:
+    """The spans with generated ids, for a reader whose routes or SRLGs must refer to them."""
+    entries = [Entry(span, "") for span in spans]
+    generate_ids(entries)
+    return [entry.record for entry in entries]
 
 
 def _stem(record: Any) -> str:

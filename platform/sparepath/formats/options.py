@@ -4,7 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sparepath.model.errors import InputError
+from sparepath.model.errors import InputError, not_found
+
+FORMATS = (
+    *("csv", "tsv", "xlsx", "xls", "ods", "sql"),
+    *("sndlib", "sndlib-xml", "gml", "graphml", "node-link", "gnpy", "net2plan", "ofds", "geojson"),
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class ReadOptions:
     skip_invalid: bool = False
 
     def __post_init__(self) -> None:
+        if self.format is not None and self.format not in FORMATS:
+            raise not_found("format", self.format, FORMATS)
         if self.channel_rate is not None and not 0 < self.channel_rate < math.inf:
             raise InputError(f"The channel rate must be a positive number, not {self.channel_rate}.")
         if self.decimal not in (None, ".", ","):

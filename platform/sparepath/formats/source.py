@@ -1,26 +1,85 @@
-"""Reading a source into a network."""
+"""Reading sources into a network: folders, files, databases and topohub's topologies."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from sparepath.formats.assemble import Reading, assemble
 from sparepath.formats.columns import table_named
-from sparepath.formats.delimited import parse_delimited
-from sparepath.formats.files import decode, read_bytes
-from sparepath.formats.node_link import read_topohub
+from sparepath.formats.detect import read_file
+from sparepath.formats.draft import Draft, unreadable
+from sparepath.formats.naming import is_url, source_name
 from sparepath.formats.options import ReadOptions
-from sparepath.formats.tables import read_table
+from sparepath.formats.sheets import read_each, report_parts, tables_by_name
+from sparepath.model.errors import InputError, NotFoundError, name_some
+from sparepath.model.network import TABLES
 
-__all__ = ["Reading", "read_source"]
+__all__ = ["Reading", "Sources", "listed", "read_drafts", "read_source"]
+
+Sources = str | Path | Sequence[str | Path]
+
+_DELIMITED = (".csv", ".tsv", ".tab")
+_TABLES_IF_SO_NAMED = (".txt", ".xlsx", ".xls", ".ods")
 
 
-def read_source(source: str | Path) -> Reading:
-    options = ReadOptions()
-    if str(source).startswith("topohub:"):
-        return assemble([read_topohub(str(source).removeprefix("topohub:"), options)])
-    drafts = []
-    for path in sorted(Path(source).glob("*.csv")) if Path(source).is_dir() else [Path(source)]:
-        text, _ = decode(read_bytes(path), str(path), None)
-        drafts.append(
-            read_table(parse_delimited(text, str(path), {}), table_named(path.stem) or "spans", options)
-        )
-    return assemble(drafts)
+def read_source(sources: Sources, options: ReadOptions | None = None) -> Reading:
+    """The checked network of one source, or of several together."""
+    options = options or ReadOptions()
+    return assemble(read_drafts(sources, options), skip_invalid=options.skip_invalid)
+
+
+def listed(sources: Sources) -> list[str | Path]:
+    return [sources] if isinstance(sources, str | Path) else list(sources)
+
+
+def read_drafts(sources: Sources, options: ReadOptions, *, merging: bool = False) -> list[Draft]:
+    given = list(dict.fromkeys(listed(sources)))
+    if not given or not all(given):
+        raise InputError("Give a source: a file, a folder, a database URL or topohub:sndlib/nobel-eu.")
+    alone = len(given) == 1 and not merging
+    drafts = read_each(given, lambda source: _read(source, options, alone))
+    if options.queries and not any(draft.format == "sql" for draft in drafts):
+        raise InputError("--query needs a database among the sources.")
+    return drafts
+
+
+def _read(source: str | Path, options: ReadOptions, alone: bool) -> list[Draft]:
+    text = str(source)
+    if text.startswith(("http://", "https://", "ftp://", "file://")):
+        raise InputError(f"{source_name(source)} is not a database. Download the file, and give its path.")
+    if is_url(source):
+        from sparepath.formats.sql import read_database
+
+        return read_database(text, options)
+    if text.startswith("topohub:"):
+        from sparepath.formats.node_link import read_topohub
+
+        return [read_topohub(text.removeprefix("topohub:"), options)]
+    path, table = Path(source), None
+    prefix, equals, rest = text.partition("=")
+    if equals and prefix in TABLES and not path.exists():
+        path, table = Path(rest).expanduser(), prefix
+    if not path.exists():
+        raise NotFoundError(f"There is no file or folder {path}.")
+    return (
+        _read_folder(path, options) if path.is_dir() else read_file(path, options, table=table, alone=alone)
+    )
+
+
+def _read_folder(folder: Path, options: ReadOptions) -> list[Draft]:
+    files = sorted(
+        path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$"))
+    )
+    names = {path.name: path.stem for path in files if path.suffix.lower() in _DELIMITED}
+    covered = {table_named(stem) for stem in names.values()} | {None}
+    names |= {
+        path.name: path.stem
+        for path in files
+        if path.suffix.lower() in _TABLES_IF_SO_NAMED and table_named(path.stem) not in covered
+    }
+    chosen = tables_by_name(names, str(folder))
+    if not chosen:
+        found = name_some(path.name for path in files) or "no files"
+        problem = f"the folder has no spans.csv or sites.csv; it has {found}"
+        raise unreadable(str(folder), problem, "rename the files, or give them as sources one by one")
+    drafts = read_each(chosen.items(), lambda part: read_file(folder / part[1], options, table=part[0]))
+    return [*drafts, report_parts(str(folder), drafts[0].format, "files", list(names), chosen)]

@@ -28,6 +28,7 @@ _NUMBERS = ("lon", "lat", "x", "y", "length_km", "cost", "cuts_per_1000km", "rep
 _LISTS = ("route", "spans", "span")
 _BLANKS: dict[str, Any] = {"units": 1, "copies": 1, "geometry": (), **dict.fromkeys(_LISTS, ())}
 _BLANKS |= dict.fromkeys(("id", "srlg", "a", "b"), "")
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 _NO_VALUE = {"-", "\u2013", "\u2014", "n/a", "na", "null", "none", "\\n", "unlimited"}
 
 
@@ -78,7 +79,9 @@ class _TableReader:
         for number, row in enumerate(self.grid.rows[start + 1 :], start + 2):
             if not any(row):
                 continue
-            if row == self.headings or (width > 1 and row[0].startswith("#") and not any(row[1:])):
+            # A site needs nothing but its id, so there a full row is a site even if it starts with #.
+            may_be_remark = len(row) < width or (width > 1 and self.table != "sites")
+            if row == self.headings or (may_be_remark and row[0].startswith("#") and not any(row[1:])):
                 remarks.append(str(number))
                 continue
             if len(row) < width:
@@ -141,7 +144,7 @@ class _TableReader:
         values, defaulted = [], []
         for number, cell in zip(self.numbers, self._cells(column), strict=True):
             value = blank
-            if type(cell) is Unusable:
+            if type(cell) is Unusable or cell in _SPREADSHEET_ERRORS:
                 fix = "type the value in, with the cell formatted as text or as a number"
                 self._refuse(number, f"{column} holds {cell}", fix)
             elif not cell and column in REQUIRED[self.table]:

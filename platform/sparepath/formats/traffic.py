@@ -23,6 +23,8 @@ class Flow:
     amount: float
     route: Route = ()
     row: int | None = None
+    via: tuple[str, ...] = ()
+    """Sites and equipment that it must pass, where the file gives no spans."""
 
     @property
     def label(self) -> str:
@@ -33,7 +35,7 @@ def channel_size(draft: Draft, rate: float | None, gbps_per_unit: float | None, 
     """How many of the file's units one channel carries. Reports the conversion."""
     if gbps_per_unit is None:
         if rate is None:
-            draft.note(f"{what} has no unit and is read as channels, rounded up; --channel-rate converts it")
+            draft.note(f"{what} is read as channels, rounded up; --channel-rate converts it")
         else:
             draft.note(f"{what} became channels of {rate:g} each")
         return rate or 1.0
@@ -59,6 +61,7 @@ def add_traffic(draft: Draft, flows: Sequence[Flow], size: float) -> None:
 
     Where traffic runs both ways between two sites, it becomes one demand that holds the larger direction.
     """
+    draft.tables.setdefault("demands", [])
     by_pair: dict[frozenset[str], list[Flow]] = {}
     for flow in _usable(draft, flows):
         by_pair.setdefault(frozenset((flow.a, flow.b)), []).append(flow)
@@ -70,20 +73,23 @@ def add_traffic(draft: Draft, flows: Sequence[Flow], size: float) -> None:
         if all(units.values()):
             # Whichever row comes first, the demand is the same.
             first = min(group, key=lambda flow: (flow.a, flow.id))
-            routes = {flow.route if flow.a == first.a else flow.route[::-1] for flow in group} - {()}
-            if len(routes) > 1:
+            by_size = sorted(group, key=lambda flow: (-flow.amount, flow.a, flow.id))
+            routes = [flow.route if flow.a == first.a else flow.route[::-1] for flow in by_size if flow.route]
+            if len(set(routes)) > 1:
                 rerouted.append(first.label)
-            route = routes.pop() if len(routes) == 1 else ()
-            draft.add(Demand(first.id, first.a, first.b, max(units.values()), route), first.row)
+            if via := next((f.via if f.a == first.a else f.via[::-1] for f in by_size if f.via), None):
+                draft.itineraries[first.id] = via
+            demand = Demand(first.id, first.a, first.b, max(units.values()), routes[0] if routes else ())
+            draft.add(demand, first.row)
             merged.append(f"{first.a} and {first.b}")
         else:
             for flow in group:
                 units_alone = channels_needed(flow.amount, size)
                 draft.add(Demand(flow.id, flow.a, flow.b, units_alone, flow.route), flow.row)
+                if flow.via:
+                    draft.itineraries[flow.id] = flow.via
     draft.report("pairs of sites whose opposite demands became one, at the larger value", merged)
-    draft.report(
-        "merged demands whose routes differed, and that take the cheapest route", rerouted, "warning"
-    )
+    draft.report("merged demands whose routes differed, and that take the largest one's", rerouted, "warning")
 
 
 def _usable(draft: Draft, flows: Sequence[Flow]) -> list[Flow]:

@@ -151,7 +151,7 @@ def check_parents(network: Network) -> Iterator[Fault]:
             fix = "correct the name, or add the site"
             yield Fault("sites", start.id, problem, fix, ("sites", start.parent))
         site = start
-        while site.id not in first_reached_from and site.parent in network.sites:
+        while site.id not in first_reached_from and site.parent and site.parent in network.sites:
             first_reached_from[site.id] = start.id
             site = network.sites[site.parent]
         if first_reached_from.get(site.id) == start.id:

@@ -1,0 +1,43 @@
+"""Sets of spans that one circular disaster takes out."""
+
+import numpy as np
+import shapely
+
+from sparepath.analysis.surface import Courses, Points
+
+_CORNERS_PER_QUARTER_CIRCLE = 32
+"""The polygon that stands for a circle then falls short of its radius by at most 0.03%."""
+
+_STEP_KM = 10.0
+
+
+def disaster_sets(courses: Courses, radius_km: float) -> dict[frozenset[str], tuple[float, float]]:
+    """Each set of two or more spans that a disc hits exactly, with the centre of such a disc.
+
+    A disc hits a span when its centre lies in the span's zone: all points within the radius of it. The
+    zones' outlines divide the map into faces, within each of which the set is the same, so one point per
+    face gives every set. With n outline segments and k crossings, that takes about (n + k) log n steps.
+    """
+    names, centre = list(courses.points), courses.centre()
+    zones = np.array([_zone(courses, name, radius_km, centre) for name in names])
+    outlines = shapely.node(shapely.multilinestrings(shapely.get_parts(shapely.boundary(zones))))
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines)))
+    spots = shapely.point_on_surface(faces[np.argsort(-shapely.area(faces), kind="stable")])
+    hit: list[list[str]] = [[] for _ in spots]
+    for zone, spot in shapely.STRtree(spots).query(zones, predicate="intersects").T.tolist():
+        hit[spot].append(names[zone])
+    places = courses.surface.lift(shapely.get_coordinates(spots), centre).round(5).tolist()
+    found: dict[frozenset[str], tuple[float, float]] = {}
+    for spans, place in zip(hit, places, strict=True):
+        if len(spans) > 1:
+            found.setdefault(frozenset(spans), (place[0], place[1]))
+    return found
+
+
+def _zone(courses: Courses, span_id: str, radius_km: float, centre: Points) -> shapely.Geometry:
+    """Measured on a map round the span itself, then moved to the common map."""
+    surface, middle = courses.surface, courses.middle(span_id)
+    zone = shapely.buffer(courses.line(span_id, middle), radius_km, quad_segs=_CORNERS_PER_QUARTER_CIRCLE)
+    zone = shapely.segmentize(zone, max(_STEP_KM, zone.length / 5000))
+    moved = shapely.transform(zone, lambda flat: surface.flatten(surface.lift(flat, middle), centre))
+    return moved if moved.is_valid else shapely.buffer(moved, 0)

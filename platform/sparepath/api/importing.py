@@ -1,0 +1,59 @@
+"""Importing inventories into the store."""
+
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+from sparepath.api.inventory import ImportResult, save_network
+from sparepath.api.reading import Reading, ReadSettings, Sources, checked, describe_sources
+from sparepath.formats.options import ReadOptions
+from sparepath.formats.source import read_drafts
+from sparepath.model import InputError, Network, NotFoundError
+from sparepath.store.connection import Store
+
+
+@dataclass(frozen=True)
+class Imported(ImportResult):
+    reading: Reading = field(kw_only=True)
+    """What the sources gave, with their warnings and notes."""
+
+    def to_json(self) -> dict[str, Any]:
+        read = self.reading.to_json()
+        return read | super().to_json() | {"warnings": [*read["warnings"], *self.warnings]}
+
+
+def import_network(
+    store: Store, sources: Sources, name: str, *, merge: bool = False, **settings: Unpack[ReadSettings]
+) -> Imported:
+    """Read, check and store the sources as a network's next revision. An error changes nothing.
+
+    With `merge`, the tables that the sources do not give stay as they are.
+    """
+    options = ReadOptions(**settings)
+    drafts = read_drafts(sources, options, merging=merge)
+    source = describe_sources(sources)
+    if not merge:
+        return save_reading(store, checked(drafts, None, options), name, source)
+    readings = []
+
+    def merged(current: Network | None) -> Network:
+        if current is None:
+            raise NotFoundError(
+                f"There is no network {name!r} to merge into. Import it without --merge first."
+            )
+        readings.append(checked(drafts, current, options))
+        return readings[0].network
+
+    result = save_network(store, name, merged, source=source)
+    return Imported(**vars(result), reading=readings[0])
+
+
+def save_reading(store: Store, reading: Reading, name: str, source: str) -> Imported:
+    """Store what `read_network` gave. `source` is recorded with the revision."""
+    if not reading.network.sites:
+        raise InputError(f"There are no sites or spans in {source}, so nothing is imported.")
+    if not {"sites", "spans"} & set(reading.tables):
+        raise InputError(
+            f"There is traffic but no topology in {source}. Give the topology as a further source, "
+            "or add the traffic to a stored network with --merge."
+        )
+    return Imported(**vars(save_network(store, name, reading.network, source=source)), reading=reading)

@@ -1,0 +1,49 @@
+"""Reading and checking inventories, without a database."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypedDict, Unpack
+
+from sparepath.analysis.inventory_warnings import find_warnings
+from sparepath.formats.assemble import Reading, assemble
+from sparepath.formats.draft import Draft
+from sparepath.formats.naming import source_name
+from sparepath.formats.options import ReadOptions
+from sparepath.formats.source import Sources, listed, read_drafts
+from sparepath.model import Network
+
+__all__ = ["ReadSettings", "Reading", "Sources", "checked", "describe_sources", "read_network"]
+
+
+class ReadSettings(TypedDict, total=False):
+    """The flags of `sparepath import`, as `ReadOptions` describes them."""
+
+    format: str | None
+    columns: Mapping[str, str]
+    channel_rate: float | None
+    encoding: str | None
+    decimal: str | None
+    queries: Mapping[str, str]
+    skip_invalid: bool
+
+
+def read_network(
+    sources: Sources, *, base: Network | None = None, **settings: Unpack[ReadSettings]
+) -> Reading:
+    """The network in one source or several: files, folders, database URLs, or topohub:KEY.
+
+    `base` supplies the tables that the sources do not give. Errors raise one InputError that lists them
+    all; warnings and notes are in the result's `findings`, for the caller to show.
+    """
+    options = ReadOptions(**settings)
+    return checked(read_drafts(sources, options, merging=base is not None), base, options)
+
+
+def checked(drafts: Sequence[Draft], base: Network | None, options: ReadOptions) -> Reading:
+    reading = assemble(drafts, base=base, skip_invalid=options.skip_invalid)
+    return replace(reading, findings=(*reading.findings, *find_warnings(reading.network)))
+
+
+def describe_sources(sources: Sources) -> str:
+    """The sources as text that is safe to store and to print: without passwords."""
+    return ", ".join(map(source_name, listed(sources)))
