@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
 
 from sparepath.graphs.connectivity import reachable
-from sparepath.graphs.cutspace import CutSpace
+from sparepath.graphs.cutspace import CutSpace, part_numbers
 from sparepath.graphs.paths import shortest_tree
 from sparepath.graphs.within_limits import Limit, cheapest_within
 from sparepath.model.costs import required_lengths
@@ -99,6 +99,23 @@ class Layer:
     def smaller_side(self, side: Container[str]) -> list[str]:
         inside = [router for router in self.routers if router in side]
         return min([router for router in self.routers if router not in side], inside, key=len)
+
+    def parts_without(self, down: Container[int]) -> list[list[str]]:
+        """The routers of each part that is left without these links, largest first."""
+        parts: dict[int, list[str]] = {}
+        number = part_numbers(self.routers, (ends for link, ends in enumerate(self.ends) if link not in down))
+        for router in self.routers:
+            parts.setdefault(number[router], []).append(router)
+        return sorted(parts.values(), key=len, reverse=True)
+
+    def in_series(self, links: Iterable[int]) -> list[list[int]]:
+        """The groups of links of which any two form a logical cut, largest first."""
+        groups: dict[int, list[int]] = {}
+        for link in links:
+            groups.setdefault(self.cuts.signatures[link], []).append(link)
+        return sorted(
+            (group for key, group in groups.items() if key and len(group) > 1), key=len, reverse=True
+        )
 
     def within_reach(self, route: Route) -> bool:
         return all(limit.allows(route) for limit in self.limits)

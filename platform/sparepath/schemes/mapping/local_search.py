@@ -46,6 +46,17 @@ def search(layer: Layer, budget: Budget, kicks: int) -> Routing | None:
     return best
 
 
+def completed(routing: Routing, budget: Budget) -> Routing | None:
+    """A survivable routing from one in which some links may have no route yet."""
+    for link, ends in enumerate(routing.ends):
+        if not routing.routes[link]:
+            route = routing.layer.route(*ends, avoid=routing.full_spans())
+            if route is None:
+                return None
+            routing.move(link, route)
+    return _settle(routing, random.Random(budget.seed), budget)
+
+
 def _kicked(routing: Routing, start: Routing, chance: random.Random) -> Routing:
     own = len(start.routes)
     changed = [k for k, route in enumerate(routing.routes) if k >= own or route != start.routes[k]]

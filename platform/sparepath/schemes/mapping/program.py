@@ -1,36 +1,23 @@
 """The integer program of a mapping: a flow for each link, and survivability cuts on demand.
 
 The flows and cuts are Modiano and Narula-Tam's, with the thesis's choice of new links (section 5.3).
-A link flows only over its corridor, the arcs near its cheapest route. In place of all other routes it
-has an escape, which costs the least that any of them can and which no failure hits. The program is thus
-a relaxation: its bound holds for every design, and a solution without escapes is a design.
+A link flows only over its corridor. In place of all other routes it has an escape, which costs the least
+that any of them can and which no failure hits. The program is thus a relaxation: its bound holds for
+every design, and a solution without escapes or wildcards is a design.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from sparepath.graphs.adjacency import Adjacency
 from sparepath.graphs.paths import shortest_path
 from sparepath.mip import Cut, Mip, MipResult, Values, Variable, quicksum
 from sparepath.model.network import Route
+from sparepath.schemes.mapping.corridors import Arc, Corridor, arcs_of
 from sparepath.schemes.mapping.layer import Layer
 from sparepath.schemes.mapping.routing import Addition, Routing
-from sparepath.schemes.mapping.separation import CutKey, Separation
-
-
-class Arc(NamedTuple):
-    tail: str
-    head: str
-    span: str
-
-
-@dataclass(frozen=True)
-class Corridor:
-    arcs: Sequence[Arc]
-    escape: float
-    """No route over another arc costs less. Infinite when there is no such route to consider."""
+from sparepath.schemes.mapping.separation import Pool, Separation
 
 
 @dataclass(frozen=True)
@@ -39,22 +26,16 @@ class Goal:
 
     count_moves: bool = False
     most_moves: int | None = None
-
-
-def arcs_of(layer: Layer, link: int, route: Route) -> list[Arc]:
-    sites = layer.network.walk(layer.ends[link][0], route) or []
-    return list(map(Arc, sites, sites[1:], route))
+    survive: bool = True
 
 
 class Program:
-    """Add each link in turn, then `finish`, then solve `mip`."""
+    """Add each link in turn, and any additions; then `finish`, and solve `mip`."""
 
-    def __init__(
-        self, layer: Layer, goal: Goal, offered: Sequence[Addition], pool: dict[CutKey, None]
-    ) -> None:
+    def __init__(self, layer: Layer, goal: Goal, pool: Pool) -> None:
         self.layer = layer
         self.goal = goal
-        self.mip = Mip(presolve="fast", heuristics="fast", cuts="fast")
+        self.mip = Mip(presolve="fast", heuristics="fast", cuts="off")
         self.separation = Separation(layer, pool)
         self._watched: list[Variable] = []
         self._flows: list[dict[Arc, int]] = []
@@ -62,9 +43,20 @@ class Program:
         self._escapes: dict[int, Variable] = {}
         self._kept: dict[int, Variable] = {}
         self._on_span: dict[str, list[Variable]] = {span_id: [] for span_id in layer.room}
-        self._offered = {addition: self._channel_user(addition.route) for addition in offered}
-        for addition, position in self._offered.items():
-            self.separation.offer(addition, position)
+        self._offered: dict[Addition, int] = {}
+        self._wildcards: list[Variable] = []
+
+    def offer(self, additions: Iterable[Addition]) -> None:
+        for addition in dict.fromkeys(additions):
+            self._offered[addition] = self._channel_user(addition.route)
+            self.separation.offer(addition, self._offered[addition])
+
+    def offer_wildcards(self, cost: float) -> None:
+        """Stand in for the additions not on offer, which cost this much or more: half of it at each end."""
+        for router in self.layer.routers:
+            position = self._watch(cost / 2)
+            self._wildcards.append(self._watched[position])
+            self.separation.offer_wildcard(router, position)
 
     def _watch(self, cost: float = 0.0) -> int:
         self._watched.append(self.mip.binary(cost))
@@ -130,9 +122,10 @@ class Program:
                 mip.require(quicksum(users) <= self.layer.room[span_id])
         if self.goal.most_moves is not None and self._kept:
             mip.require(quicksum(self._kept.values()) >= len(self.layer.live) - self.goal.most_moves)
-        for cut in self.separation.known_cuts():
-            mip.require(quicksum(weight * self._watched[k] for k, weight in cut.terms) <= cut.upper)
-        mip.add_lazy_cuts(self._watched, self._broken, self.separation.cuts)
+        if self.goal.survive:
+            for cut in self.separation.known_cuts():
+                mip.require(quicksum(weight * self._watched[k] for k, weight in cut.terms) <= cut.upper)
+            mip.add_lazy_cuts(self._watched, self._broken, self.separation.cuts)
         if start is not None:
             mip.start_from((variable, 1.0) for variable in self._variables_of(start))
 
@@ -155,6 +148,9 @@ class Program:
 
     def escaped(self, result: MipResult) -> list[int]:
         return [link for link, escape in self._escapes.items() if result.count(escape)]
+
+    def uses_wildcard(self, result: MipResult) -> bool:
+        return any(map(result.count, self._wildcards))
 
     def routing(self, result: MipResult) -> Routing:
         """The solution's routing, in which an escaped link has no route."""

@@ -1,31 +1,38 @@
-"""Survivability cuts: across any division of the routers, some link escapes each failure."""
+"""Survivability cuts: however the routers are divided into p parts, p - 1 links across outlive each failure.
 
-from collections.abc import Iterator, Sequence
+With two parts this is the thesis's constraint. More parts are much stronger on ring-like layers.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from sparepath.graphs.light_cuts import light_cuts
 from sparepath.mip import Cut, Values
 from sparepath.schemes.mapping.layer import Layer
 from sparepath.schemes.mapping.routing import Addition
 
-CutKey = tuple[frozenset[str], int]
-"""The routers on one side, and a failure."""
+Division = tuple[tuple[str, ...], ...]
+"""The routers of every part but the largest."""
+
+Pool = dict[tuple[Division, int], None]
+"""Divisions with their failures, in the order found."""
 
 _NOISE = 1e-6
 _VIOLATION = 0.01
 
 
 class Separation:
-    """Finds the cuts that a solution, whole or fractional, breaks: one minimum cut for each failure.
+    """Finds the cuts that a solution, whole or fractional, breaks: a minimum cut for each failure.
 
     The cuts found go into `pool`, which outlives the program.
     """
 
-    def __init__(self, layer: Layer, pool: dict[CutKey, None]) -> None:
+    def __init__(self, layer: Layer, pool: Pool) -> None:
         self._layer = layer
         self._pool = pool
         self._exposure: dict[tuple[int, int], Sequence[int]] = {}
         self._exposes: dict[int, list[tuple[int, int]]] = {}
         self._offered: dict[int, tuple[Addition, set[int]]] = {}
+        self._wildcards: dict[str, int] = {}
         self._links_at: dict[str, list[tuple[str, int]]] = {router: [] for router in layer.routers}
         self._offers_at: dict[str, list[tuple[str, int]]] = {router: [] for router in layer.routers}
         for link, (a, b) in enumerate(layer.ends):
@@ -43,18 +50,26 @@ class Separation:
         self._offers_at[addition.a].append((addition.b, position))
         self._offers_at[addition.b].append((addition.a, position))
 
+    def offer_wildcard(self, router: str, position: int) -> None:
+        """This watched variable says that a new link which is not on offer ends at the router."""
+        self._wildcards[router] = position
+
     def known_cuts(self) -> Iterator[Cut]:
-        """The pool, and each router alone against the failures at its own site."""
+        """The pool, each router against the failures at its site, and the links in series against all."""
+        layer = self._layer
         keys = dict(self._pool)
-        for router in self._layer.routers:
-            spans = tuple(span_id for _, span_id in self._layer.problem.adjacency[router])
-            keys.update(((frozenset({router}), f), None) for f in self._layer.failures_on(spans))
+        for router in layer.routers:
+            spans = tuple(span_id for _, span_id in layer.problem.adjacency[router])
+            keys.update(((((router,),), failure), None) for failure in layer.failures_on(spans))
+        for group in layer.in_series(range(len(layer.links))):
+            division = self._division(group)
+            for failure in range(len(layer.failures)):
+                if sum((link, failure) in self._exposure for link in group) > 1:
+                    keys[division, failure] = None
         return filter(None, (self._cut(*key) for key in keys))
 
     def cuts(self, values: Values) -> Iterator[Cut]:
-        layer = self._layer
-        number = {router: k for k, router in enumerate(layer.routers)}
-        hit: list[dict[int, float]] = [{} for _ in layer.failures]
+        hit: list[dict[int, float]] = [{} for _ in self._layer.failures]
         added = []
         for position in (position for position, value in enumerate(values) if value > _NOISE):
             if position in self._offered:
@@ -62,25 +77,44 @@ class Separation:
             for link, failure in self._exposes.get(position, ()):
                 hit[failure][link] = hit[failure].get(link, 0.0) + values[position]
         for failure, shares in enumerate(hit):
-            if layer.cuts.parts_without(shares) == 1:
+            if self._layer.cuts.parts_without(shares) == 1:
                 continue
-            left = [(number[a], number[b], 1 - shares.get(k, 0.0)) for k, (a, b) in enumerate(layer.ends)]
-            left += [(number[new.a], number[new.b], x) for new, risks, x in added if failure not in risks]
-            for side in light_cuts(number.values(), left, 1 - _VIOLATION):
-                key = frozenset(layer.smaller_side({layer.routers[k] for k in side})), failure
-                if cut := self._cut(*key):
-                    self._pool[key] = None
+            spared = [(new.a, new.b, share) for new, risks, share in added if failure not in risks]
+            for division in dict.fromkeys([self._division(shares), *self._thin_sides(shares, spared)]):
+                cut = self._cut(division, failure)
+                if cut is not None and cut.violation(values) > _VIOLATION:
+                    self._pool[division, failure] = None
                     yield cut
 
-    def _cut(self, side: frozenset[str], failure: int) -> Cut | None:
-        """Links hit, less additions spared, are fewer than the links across. None if that always holds."""
-        routers = sorted(side)
-        across = [link for r in routers for other, link in self._links_at[r] if other not in side]
-        if any((link, failure) not in self._exposure for link in across):
+    def _division(self, down: Collection[int]) -> Division:
+        return tuple(map(tuple, self._layer.parts_without(down)[1:]))
+
+    def _thin_sides(
+        self, shares: dict[int, float], spared: Iterable[tuple[str, str, float]]
+    ) -> Iterator[Division]:
+        layer = self._layer
+        number = {router: position for position, router in enumerate(layer.routers)}
+        left = [(a, b, 1 - shares.get(link, 0.0)) for link, (a, b) in enumerate(layer.ends)]
+        edges = [(number[a], number[b], share) for a, b, share in [*left, *spared]]
+        for side in light_cuts(number.values(), edges, 1 - _VIOLATION):
+            if len(side) < len(number):
+                yield (tuple(layer.smaller_side({layer.routers[position] for position in side})),)
+
+    def _cut(self, division: Division, failure: int) -> Cut | None:
+        """Links hit, less additions spared, leave enough links across. None if that always holds."""
+        part = {router: number for number, routers in enumerate(division) for router in routers}
+
+        def across(incident: dict[str, list[tuple[str, int]]]) -> list[int]:
+            return sorted(
+                {k for router in part for other, k in incident[router] if part.get(other) != part[router]}
+            )
+
+        links = across(self._links_at)
+        exposed = [link for link in links if (link, failure) in self._exposure]
+        if len(exposed) <= (most := len(links) - len(division)):
             return None
-        terms = [(position, 1.0) for link in across for position in self._exposure[link, failure]]
-        for router in routers:
-            for other, position in self._offers_at[router]:
-                if other not in side and failure not in self._offered[position][1]:
-                    terms.append((position, -1.0))
-        return Cut(terms, upper=len(across) - 1)
+        terms = [(position, 1.0) for link in exposed for position in self._exposure[link, failure]]
+        terms += [(k, -1.0) for k in across(self._offers_at) if failure not in self._offered[k][1]]
+        enough = float(len(exposed) - most)
+        terms += [(self._wildcards[router], -enough) for router in part if router in self._wildcards]
+        return Cut(terms, upper=most)

@@ -1,19 +1,23 @@
 """Why no mapping exists, in a planner's terms. Each witness is a proof by itself."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import chain, combinations, islice
 
 from sparepath.graphs.connectivity import components
-from sparepath.graphs.cutspace import CutSpace, part_numbers
+from sparepath.graphs.cutspace import CutSpace
 from sparepath.mip import Mip, quicksum
 from sparepath.model.budget import Budget
 from sparepath.model.errors import name_some
+from sparepath.schemes.mapping.corridors import Corridor, arcs_between
 from sparepath.schemes.mapping.layer import Layer
+from sparepath.schemes.mapping.program import Goal, Program
 
 _AUGMENT = "Allow new lightpaths with --augment."
 _MOST_SPANS_FOR_TRIPLES = 100
 _MOST_CUTS = 500
+_MOST_NODES = 2000
 
 
 def find_witness(layer: Layer, budget: Budget) -> str | None:
@@ -27,15 +31,35 @@ def find_witness(layer: Layer, budget: Budget) -> str | None:
 
 def explain_infeasible(layer: Layer, budget: Budget) -> str:
     """The reason, once the integer program has shown that there is no mapping."""
-    if not layer.options.augment and (witness := next(_ring_narrows(layer, budget), None)):
-        return witness
     limits = ["the spans' capacities"] * bool(layer.room) + ["the reach"] * bool(layer.limits)
     within = f" within {' and '.join(limits)}" if limits else ""
     if layer.options.augment:
         return f"No routes{within} survive every failure, even with new lightpaths. Loosen those limits."
-    cuts = "; ".join(_names(layer, group) for group in _series(layer, range(len(layer.links)))[:6])
-    hint = f" Within each of these groups, no two lightpaths may fail together: {cuts}." if cuts else ""
-    return f"Each choice of routes{within} lets one failure or another split the layer.{hint} {_AUGMENT}"
+    for group in layer.in_series(range(len(layer.links))):
+        if budget.expired:
+            break
+        if witness := next(_too_narrow(layer, _most_crowded_side(layer, group, budget)), None):
+            return witness
+        if _cannot_be_routed(layer, group, budget):
+            return (
+                f"Losing any two of the lightpaths {_names(layer, group)} splits the layer, and the fibre "
+                f"has no routes{within} that keep them all apart. {_AUGMENT}"
+            )
+    if limits and _cannot_be_routed(layer, range(len(layer.links)), budget, survive=False):
+        return f"The lightpaths do not all fit{within}, even without protection."
+    return f"Each choice of routes{within} lets one failure or another split the layer. {_AUGMENT}"
+
+
+def _cannot_be_routed(layer: Layer, links: Container[int], budget: Budget, *, survive: bool = True) -> bool:
+    """Whether these links have no routes, even if the others took no channel and never failed."""
+    program = Program(layer, Goal(survive=survive), {})
+    for link, (a, b) in enumerate(layer.ends):
+        if budget.expired:
+            return False
+        arcs = [arc for arc, _ in arcs_between(layer, a, b)] if link in links else []
+        program.add_link(link, Corridor(arcs, math.inf if link in links else 0.0))
+    program.finish(None)
+    return program.mip.solve(budget, gap=1e9, node_limit=_MOST_NODES).status == "infeasible"
 
 
 def _unroutable(layer: Layer, budget: Budget) -> Iterator[str]:
@@ -149,7 +173,7 @@ def _too_narrow(layer: Layer, side: set[str]) -> Iterator[str]:
         covering.append(max(failures, key=lambda failure: len(failure.spans.intersection(left))))
         left = [span_id for span_id in left if span_id not in covering[-1].spans]
     leaving = [link for link, (a, b) in enumerate(layer.ends) if (a in side) != (b in side)]
-    for group in [*_series(layer, leaving), leaving]:
+    for group in [*layer.in_series(leaving), leaving]:
         safe = len(group) - (layer.cuts.parts_without(group) - 1)
         if len(group) > len(covering) * safe:
             sites = min(sorted(side), [site for site in layer.network.sites if site not in side], key=len)
@@ -162,39 +186,26 @@ def _too_narrow(layer: Layer, side: set[str]) -> Iterator[str]:
             )
 
 
-def _ring_narrows(layer: Layer, budget: Budget) -> Iterator[str]:
-    """For links of which no two may share a span, the fibre cut of any size that they crowd most."""
-    for group in _series(layer, range(len(layer.links))):
-        mip = Mip(heuristics="fast", cuts="fast")
-        inside = {site: mip.binary() for site in layer.network.sites}
-        for span in map(layer.network.spans.__getitem__, layer.weights):
-            crosses = mip.continuous(1.0 if layer.failures_of[span.id] else len(group))
-            mip.require(crosses >= inside[span.a] - inside[span.b])
-            mip.require(crosses >= inside[span.b] - inside[span.a])
-        for link in group:
-            leaves, ends = mip.binary(-1.0), quicksum(inside[end] for end in layer.ends[link])
-            mip.require(leaves <= ends)
-            mip.require(leaves <= 2 - ends)
-        result = mip.solve(budget.part(0.5), node_limit=2000)
-        if result.found:
-            yield from _too_narrow(layer, {site for site, chosen in inside.items() if result.count(chosen)})
+def _most_crowded_side(layer: Layer, group: list[int], budget: Budget) -> set[str]:
+    """The sites that the most links of the group leave, beyond the number of spans that do."""
+    mip = Mip(heuristics="off", cuts="off")
+    inside = {site: mip.binary() for site in layer.network.sites}
+    for span in map(layer.network.spans.__getitem__, layer.weights):
+        crosses = mip.continuous(1.0 if layer.failures_of[span.id] else len(group))
+        mip.require(crosses >= inside[span.a] - inside[span.b])
+        mip.require(crosses >= inside[span.b] - inside[span.a])
+    for link in group:
+        leaves, ends = mip.binary(-1.0), quicksum(inside[end] for end in layer.ends[link])
+        mip.require(leaves <= ends)
+        mip.require(leaves <= 2 - ends)
+    result = mip.solve(budget, node_limit=_MOST_NODES)
+    return {site for site, chosen in inside.items() if result.found and result.count(chosen)}
 
 
-def _series(layer: Layer, links: Iterable[int]) -> list[list[int]]:
-    """The groups of links of which any two form a logical cut, largest first."""
-    groups: dict[int, list[int]] = {}
-    for link in links:
-        groups.setdefault(layer.cuts.signatures[link], []).append(link)
-    return sorted((group for key, group in groups.items() if key and len(group) > 1), key=len, reverse=True)
-
-
-def _split_by(layer: Layer, down: Iterable[int]) -> tuple[str, list[int]]:
+def _split_by(layer: Layer, down: Container[int]) -> tuple[str, list[int]]:
     """The routers that losing these links cuts off, as text, and the links across that cut."""
-    lost = set(down)
-    part = part_numbers(layer.routers, (ends for link, ends in enumerate(layer.ends) if link not in lost))
-    smallest, _ = Counter(part.values()).most_common()[-1]
-    across = [k for k, (a, b) in enumerate(layer.ends) if (part[a] == smallest) != (part[b] == smallest)]
-    return name_some(router for router in layer.routers if part[router] == smallest), across
+    side = layer.parts_without(down)[-1]
+    return name_some(side), [link for link, (a, b) in enumerate(layer.ends) if (a in side) != (b in side)]
 
 
 def _names(layer: Layer, links: Iterable[int]) -> str:
