@@ -99,7 +99,7 @@ class ExactPartition:
                 self._least[subsets] = inf
                 continue
             if (sites := frozenset(ends)) not in trees:
-                trees[sites] = tree_bound.least(terminals_of(survey, numbers))
+                trees[sites] = tree_bound.least(terminals_of(survey, numbers), survey.mesh.costs)
             self._least[subsets] += trees[sites]
         for number, floor in enumerate(survey.floors):
             self._raise((number,), floor)
@@ -135,9 +135,9 @@ class ExactPartition:
         result = mip.solve_below(min(useful, self._known_cost(subset)), budget)
         if result.found:
             self._remember(program.group(result, [True] * len(numbers)))
-        if result.bound is None or result.status not in ("optimal", "infeasible"):
+        if result.status not in ("optimal", "infeasible"):
             return False
-        self._raise(numbers, min(result.bound, self._known_cost(subset)))
+        self._raise(numbers, min(useful, self._known_cost(subset)))
         COUNT[result.status] += 1
         return True
 

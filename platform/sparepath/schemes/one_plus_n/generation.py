@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from sparepath.mip.column_lp import ColumnLp, LpSolution
+from sparepath.mip.linear import LinearProgram, LpSolution
 from sparepath.model.budget import Budget
 from sparepath.schemes.end_to_end.draft import Draft
 from sparepath.schemes.end_to_end.mesh import below, dijkstra
@@ -36,10 +36,12 @@ class Generation:
             free.add(group, -copies)
         self._row = {span: row for row, span in enumerate(survey.room, len(requests))}
         self._needs += [-max(0, int(free.free[span])) for span in self._row]
-        self._lp = ColumnLp(self._needs)
+        self._lp = LinearProgram()
+        for need in self._needs:
+            self._lp.add_row(lower=need)
         penalty = 1 + 2 * sum(survey.mesh.costs)
         for row in self._row.values():
-            self._lp.add(penalty, [(row, 1)])
+            self._lp.add_column(penalty, [(row, 1)])
         self._columns: list[Group] = []
         self._known: set[Group] = set()
         self._solution: LpSolution | None = None
@@ -51,7 +53,7 @@ class Generation:
             return False
         self._known.add(group)
         self._columns.append(group)
-        self._lp.add(self._survey.mesh.cost(group.spans), self._entries(group).items())
+        self._lp.add_column(self._survey.mesh.cost(group.spans), list(self._entries(group).items()))
         return True
 
     def generate(self, budget: Budget, rounds: int, seeds: int) -> None:
@@ -111,11 +113,11 @@ class Generation:
             fixed[group] += copies
             for row, times in entries.items():
                 self._needs[row] -= times * copies
-                self._lp.set_need(row, self._needs[row])
+                self._lp.set_sides(row, self._needs[row])
         return fixed.total() > before
 
     def _in_use(self) -> list[tuple[Group, float]]:
-        shares = self._solution.values[len(self._row) :] if self._solution else ()
+        shares = self._solution.values[len(self._row) :].tolist() if self._solution else ()
         return [(group, share) for group, share in zip(self._columns, shares, strict=False) if share > 1e-6]
 
     def _entries(self, group: Group) -> dict[int, int]:
@@ -129,9 +131,9 @@ class Generation:
         survey, rng = self._survey, self._rng
         weights = list(survey.mesh.costs)
         for span, row in self._row.items():
-            weights[span] += max(0.0, solution.duals[row])
+            weights[span] += max(0.0, float(solution.duals[row]))
         grouper = Grouper(survey, weights, rng, noise=rng.choice((0.01, 0.3)))
-        worth = np.array(solution.duals[: len(survey.requests)])
+        worth = solution.duals[: len(survey.requests)]
         wanted = [member for member in seed.members if self._needs[member[0]] > 0]
         if not wanted:
             return

@@ -9,6 +9,12 @@ the method itself would repeat it.
 from collections import Counter
 from heapq import heapify, heappop, heappush
 from math import inf
+from bisect import bisect_left
+from functools import cache
+from itertools import repeat
+from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from numpy.typing import NDArray
 
 import numpy as np
 
@@ -17,9 +23,23 @@ from sparepath.schemes.end_to_end.diverse import cheaper_first, diverse_pair
 from sparepath.schemes.end_to_end.draft import Draft
 from sparepath.schemes.end_to_end.mesh import EPSILON, Path, Weights, below, weight_of
 from sparepath.schemes.end_to_end.survey import Survey
-from sparepath.schemes.one_plus_n.groups import Group, Groups, terminals_of
+from sparepath.schemes.one_plus_n.groups import Group, Groups, Member, terminals_of
 from sparepath.schemes.one_plus_n.layout import GroupLayout
 from sparepath.schemes.one_plus_n.steiner import TreeBound, grown_tree
+
+
+_STAGES_A_BOUND = 6
+"""An earlier stage's bound holds for later ones too, and saves working out their own."""
+
+
+class _Stage(NamedTuple):
+    """Algorithm 2 after some of its routes."""
+
+    members: tuple[Member, ...]
+    weights: Weights
+    """Of the spans left."""
+    detours: float
+    """What the routes cost beyond their connections' shortest."""
 
 
 class Greedy:
@@ -32,24 +52,29 @@ class Greedy:
         self._shortest = np.array(survey.shortest)
         self._ends = np.array([(request.a, request.b) for request in survey.requests], dtype=np.intp)
         self._free_routes: dict[int, Path] = {}
-        self._routes: dict[tuple[int, tuple[Path, ...]], Path | None] = {}
+        self._routes: dict[tuple[int, tuple[Member, ...]], Path | None] = {}
         self.finished = False
         """The time limit did not cut the method short."""
 
-    def run(self, budget: Budget) -> Draft[Groups]:
-        """What is left when time runs out gets 1+1 protection."""
+    def run(self, budget: Budget, *, give_up: bool = False) -> Draft[Groups]:
+        """What is left when time runs out gets 1+1 protection. `give_up` stops once that is foreseeable."""
         layout, left = self._layout, self._left
+        allowed, units = budget.remaining, left.sum()
         for number in np.argsort(self._alone, kind="stable").tolist():
             while left[number] and (group := self._first(number, budget)) is not None:
                 self._routes.clear()
+                spent = 1 - budget.remaining / allowed if 0 < allowed < inf else 0.0
+                # Early groups have the most connections to choose from, so they take about twice the mean.
+                if give_up and spent > 0.1 and 1 - left.sum() / units < 0.35 * spent:
+                    budget = budget.part(0)
                 while not budget.expired and (larger := self._best_addition(group, budget)) is not None:
                     group = larger
                 needs = Counter(group.numbers)
                 room = min(layout.free[span] for span in group.spans)
-                copies = int(min(room, *(left[member] // units for member, units in needs.items())))
+                copies = int(min(room, *(left[member] // times for member, times in needs.items())))
                 layout.add(group, copies)
-                for member, units in needs.items():
-                    left[member] -= units * copies
+                for member, times in needs.items():
+                    left[member] -= times * copies
         self.finished = not budget.expired
         blocked = np.flatnonzero(left).tolist()
         for number in blocked:
@@ -68,58 +93,87 @@ class Greedy:
         return None if found is None else Group.alone(number, cheaper_first(self._mesh, request, found))
 
     def _best_addition(self, group: Group, budget: Budget) -> Group | None:
-        """Lines 8 and 9 of the paper's Algorithm 1."""
-        numbers, weights = group.numbers, self._layout.open_weights(1)
-        tree = np.array(self._tree_bound.least_with_each_site(terminals_of(self._survey, numbers)))
-        least = self._shortest[list(numbers)].sum() + self._shortest + tree[self._ends].max(axis=1)
+        """Lines 8 and 9 of the paper's Algorithm 1, trying connections in the order of their lower bounds.
+
+        The members whose routes are shorter than a newcomer's are routed before it, exactly as without it.
+        So a trial starts from that stage of the group's own routing, and is bounded on the spans left there.
+        """
+        numbers = group.numbers
+        terminals = terminals_of(self._survey, numbers)
+        stages = [_Stage((), self._layout.open_weights(1), 0.0)]
+        stages += self._routed(stages[0], numbers, inf)
+        lengths = [self._mesh.cost(stage.members[-1][1]) for stage in stages[1:]]
+
+        @cache
+        def others_cost(depth: int) -> NDArray[np.float64]:
+            """The least that the members' routes and the tree cost, by the newcomer's further end."""
+            if depth % _STAGES_A_BOUND and depth < len(lengths):
+                return others_cost(depth - 1)
+            tree = self._tree_bound.least_with_each_site(terminals, stages[depth].weights)
+            return np.array(tree) + stages[depth].detours + self._shortest[list(numbers)].sum()
+
         worthwhile = self._mesh.cost(group.spans) + self._alone
-        left = self._left - np.bincount(numbers, minlength=len(self._left))
-        hopeful = np.flatnonzero((left > 0) & (least < worthwhile))
+        waiting = np.flatnonzero(self._left > np.bincount(numbers, minlength=len(self._left)))
+        depths = np.searchsorted(lengths, self._shortest[waiting] * (1 - EPSILON))
+        queue: list[tuple[float, int, int, bool]] = []
+        for depth in np.unique(depths).tolist():
+            these = waiting[depths == depth]
+            least = self._shortest[these] + others_cost(depth)[self._ends[these]].max(axis=1)
+            hopeful = least < worthwhile[these]
+            queue += zip(least[hopeful].tolist(), these[hopeful].tolist(), repeat(depth), repeat(False))
+        heapify(queue)
+
         best, best_cost = None, inf
-        for number in hopeful[np.argsort(least[hopeful], kind="stable")].tolist():
-            if not below(least[number], best_cost) or budget.expired:
-                break
-            most = min(best_cost, float(worthwhile[number]))
-            spare = most * (1 - EPSILON) - EPSILON
-            if larger := self._provision(
-                (*numbers, number), weights, spare, float(tree[self._ends[number]].max())
-            ):
-                best, best_cost = larger, self._mesh.cost(larger.spans)
+        while queue and below(queue[0][0], best_cost) and not budget.expired:
+            least, number, depth, settled = heappop(queue)
+            most = min(best_cost, float(worthwhile[number])) * (1 - EPSILON) - EPSILON
+            if least >= most:
+                continue
+            if settled:
+                if larger := self._provision(stages[depth], (*numbers, number), most):
+                    best, best_cost = larger, self._mesh.cost(larger.spans)
+            elif (path := self._shortest_route(number, stages[depth])) is not None:
+                length, request = self._mesh.cost(path), self._survey.requests[number]
+                deeper = max(depth, bisect_left(lengths, length * (1 - EPSILON)))
+                others = others_cost(deeper)
+                least = length + float(max(others[request.a], others[request.b]))
+                heappush(queue, (least, number, deeper, deeper == depth))
         return best
 
-    def _provision(
-        self, numbers: tuple[int, ...], weights: Weights, most: float, least_tree: float
-    ) -> Group | None:
-        """The paper's COST, if it is below `most`: the shortest route first (Algorithm 2), then the tree (3)."""
-        mesh, shortest = self._mesh, self._survey.shortest
-        members: list[tuple[int, Path]] = []
-        routed: tuple[Path, ...] = ()
-        # A route can only lengthen as others are taken, so an entry is renewed when it comes to the top.
-        queue: list[tuple[float, int, Path]] = [(shortest[number], number, ()) for number in numbers]
-        heapify(queue)
-        most -= sum(length for length, _, _ in queue)
-        while queue:
-            length, number, path = heappop(queue)
-            if path and weight_of(weights, path) < inf:
-                members.append((number, path))
-                routed += (path,)
-                weights = mesh.avoiding(weights, mesh.risks(path))
-                continue
-            renewed = self._shortest_route(number, routed, weights)
-            if renewed is None or (most := most - (mesh.cost(renewed) - length)) <= least_tree:
-                return None
-            heappush(queue, (mesh.cost(renewed), number, renewed))
+    def _provision(self, stage: _Stage, numbers: tuple[int, ...], most: float) -> Group | None:
+        """The paper's COST, if it is below `most`: the routes by Algorithm 2, then the tree by Algorithm 3."""
+        most -= sum(self._survey.shortest[number] for number in numbers)
+        waiting = Counter(numbers) - Counter(number for number, _ in stage.members)
+        *_, stage = stage, *self._routed(stage, waiting.elements(), most)
+        if len(stage.members) < len(numbers):
+            return None
         terminals = terminals_of(self._survey, numbers)
-        tree = grown_tree(mesh, weights, terminals[:1], terminals, most)
-        return None if tree is None else Group.of(members, tree)
+        tree = grown_tree(self._mesh, stage.weights, terminals[:1], terminals, most - stage.detours)
+        return None if tree is None else Group.of(stage.members, tree)
 
-    def _shortest_route(self, number: int, routed: tuple[Path, ...], weights: Weights) -> Path | None:
-        """Remembered, since most trials of a step take the same routes first."""
+    def _routed(self, stage: _Stage, numbers: Iterable[int], most_detours: float) -> Iterator[_Stage]:
+        """Algorithm 2: always the shortest route next. It ends early when a connection finds none."""
+        mesh, shortest = self._mesh, self._survey.shortest
+        # A route can only lengthen as others are taken, so an entry is renewed when it comes to the top.
+        queue: list[tuple[float, int, Path]] = sorted((shortest[number], number, ()) for number in numbers)
+        while queue and stage.detours < most_detours:
+            length, number, path = heappop(queue)
+            if path and weight_of(stage.weights, path) < inf:
+                weights = mesh.avoiding(stage.weights, mesh.risks(path))
+                stage = _Stage((*stage.members, (number, path)), weights, stage.detours + length - shortest[number])
+                yield stage
+            elif (renewed := self._shortest_route(number, stage)) is not None:
+                heappush(queue, (mesh.cost(renewed), number, renewed))
+            else:
+                return
+
+    def _shortest_route(self, number: int, stage: _Stage) -> Path | None:
+        """Remembered, since the steps of one group pass through the same stages."""
         request = self._survey.requests[number]
         if number not in self._free_routes:
             self._free_routes[number] = self._mesh.working(self._mesh.costs, request) or ()
-        if weight_of(weights, self._free_routes[number]) < inf:
+        if weight_of(stage.weights, self._free_routes[number]) < inf:
             return self._free_routes[number]
-        if (number, routed) not in self._routes:
-            self._routes[number, routed] = self._mesh.working(weights, request)
-        return self._routes[number, routed]
+        if (number, stage.members) not in self._routes:
+            self._routes[number, stage.members] = self._mesh.working(stage.weights, request)
+        return self._routes[number, stage.members]

@@ -70,24 +70,24 @@ class TreeBound:
     """Wong's dual ascent (Mathematical Programming 28, 1984) on the spans' two directions."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self._costs = [cost for cost in mesh.costs for _ in range(2)]
         # Arc 2s leads from span s's first end to its second, and arc 2s + 1 back.
         self._leaving = [
             [(neighbour, 2 * span + (mesh.ends[span][0] != site)) for neighbour, span in incident]
             for site, incident in enumerate(mesh.around)
         ]
 
-    def least(self, terminals: Sequence[int]) -> float:
+    def least(self, terminals: Sequence[int], weights: Weights) -> float:
         """No tree over the terminals costs less."""
-        return self._ascend(terminals)[0]
+        return self._ascend(terminals, weights)[0]
 
-    def least_with_each_site(self, terminals: Sequence[int]) -> list[float]:
+    def least_with_each_site(self, terminals: Sequence[int], weights: Weights) -> list[float]:
         """The same for the terminals and any one more site."""
-        bound, reduced = self._ascend(terminals)
+        bound, reduced = self._ascend(terminals, weights)
         return [bound + distance for distance in dijkstra(self._leaving, reduced, terminals[:1])[0]]
 
-    def _ascend(self, terminals: Sequence[int]) -> tuple[float, list[float]]:
-        root, reduced, bound = terminals[0], list(self._costs), 0.0
+    def _ascend(self, terminals: Sequence[int], weights: Weights) -> tuple[float, list[float]]:
+        root, reduced, bound = terminals[0], [0.0] * (2 * len(weights)), 0.0
+        reduced[::2] = reduced[1::2] = weights
         # Each terminal's moat: the sites that reach it over arcs paid in full, and the arcs into those.
         moats = {
             t: ({t}, [(tail, arc ^ 1) for tail, arc in self._leaving[t]]) for t in terminals if t != root
@@ -103,9 +103,9 @@ class TreeBound:
             entering[:] = [(tail, arc) for tail, arc in entering if tail not in inside]
             if root in inside or any(other in inside for _, other in queue):
                 continue
-            if not entering:
+            step = min((reduced[arc] for _, arc in entering), default=inf)
+            if step == inf:
                 return inf, reduced
-            step = min(reduced[arc] for _, arc in entering)
             bound += step
             for _, arc in entering:
                 reduced[arc] -= step

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sparepath.mip.column_lp import ColumnLp
+from sparepath.mip.linear import LinearProgram
 from sparepath.model.budget import Budget
 from sparepath.schemes.end_to_end.diverse import cheaper_first, diverse_pair
 from sparepath.schemes.end_to_end.draft import Pairs
@@ -32,9 +32,9 @@ class Congestion:
         self._survey = survey
         self._room = {span: max(0, room) for span, room in survey.room.items()}
         self._row = {span: row for row, span in enumerate(self._room, len(survey.requests))}
-        self._lp = ColumnLp(
-            [request.units for request in survey.requests] + [-r for r in self._room.values()]
-        )
+        self._lp = LinearProgram()
+        for need in [*(request.units for request in survey.requests), *(-room for room in self._room.values())]:
+            self._lp.add_row(lower=need)
         self._columns: list[tuple[int, Pair | None]] = []
         self.candidates: list[list[Pair]] = [[] for _ in survey.requests]
         self.favourites: dict[int, Pair] = {}
@@ -43,7 +43,7 @@ class Congestion:
 
         penalty = 1 + 2 * sum(survey.mesh.costs)
         for row in self._row.values():
-            self._lp.add(3 * penalty, [(row, 1)])
+            self._lp.add_column(3 * penalty, [(row, 1)])
             self._columns.append((-1, None))
         for number, request in enumerate(survey.requests):
             self._add(number, None, penalty, request.route)
@@ -57,7 +57,7 @@ class Congestion:
             self.favourites = {number: pair for share, (number, pair) in by_share if pair and share > 1e-6}
             weights, bound = list(mesh.costs), 0.0
             for span, row in self._row.items():
-                price = max(0.0, solution.duals[row])
+                price = max(0.0, float(solution.duals[row]))
                 weights[span] += price
                 bound -= price * self._room[span]
             floors, grown = [], False
@@ -91,7 +91,7 @@ class Congestion:
 
     def _add(self, number: int, pair: Pair | None, cost: float, spans: Path) -> None:
         rows = Counter(self._row[span] for span in spans if span in self._row)
-        self._lp.add(cost, [(number, 1), *((row, -times) for row, times in rows.items())])
+        self._lp.add_column(cost, [(number, 1), *((row, -times) for row, times in rows.items())])
         self._columns.append((number, pair))
 
 
