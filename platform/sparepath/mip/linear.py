@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,17 +60,10 @@ class LinearProgram:
         return self.columns - 1
 
     def remove_columns(self, columns: Iterable[int]) -> None:
-        """The rest are numbered anew, in the order returned by `order_after_removing`."""
-        for column in sorted(columns, reverse=True):
-            self._lp.delCols(column, column)
-
-    def order_after_removing(self, columns: Iterable[int]) -> list[int]:
-        """The old number of each column that `remove_columns` would leave. The last fills each gap."""
-        order = list(range(self.columns))
-        for column in sorted(columns, reverse=True):
-            order[column] = order[-1]
-            order.pop()
-        return order
+        """The rest move up, and keep their order."""
+        for _, run in groupby(enumerate(sorted(columns, reverse=True)), key=sum):
+            adjacent = [column for _, column in run]
+            self._lp.delCols(adjacent[-1], adjacent[0])
 
     def set_bounds(self, column: int, lower: float, upper: float = math.inf) -> None:
         self._lp.chgBound(column, self._finite(lower), self._finite(upper))

@@ -141,7 +141,7 @@ class Master:
         reduced = self.prices.reduced_costs(block, pool.rings[rings], pool.paths[rings])
         worst = (idle[i] for i in np.argsort(reduced)[keep:] if reduced[i] > _WORTHWHILE * block.unit)
         dropped = dict(worst)
-        order = self._lp.order_after_removing(dropped)
+        order = [number for number in range(len(self._columns)) if number not in dropped]
         self._lp.remove_columns(dropped)
         self._known.difference_update(dropped.values())
         self._columns, self._values = [self._columns[number] for number in order], self._values[order]
