@@ -46,6 +46,8 @@ class Choice:
     most_saved: float
     """No other choice saves more."""
     matching_calls: int = 0
+    programs: int = 0
+    """How many components went to SCIP."""
 
     @classmethod
     def union(cls, parts: Iterable["Choice"]) -> "Choice":
@@ -54,10 +56,16 @@ class Choice:
             [group for part in listed for group in part.groups],
             sum(part.most_saved for part in listed),
             sum(part.matching_calls for part in listed),
+            sum(part.programs for part in listed),
         )
 
 
 Chooser = Callable[[Cover, Budget], Choice]
+
+
+def turn(budget: Budget, size: int, waiting: int) -> Budget:
+    """The time for one of several parts. Few need their fair share, so each may take a generous one."""
+    return budget.part(min(1.0, max(0.25, 2 * size / waiting)))
 
 
 def beats_its_pairs(triple: Group, saving: float, savings: Savings) -> bool:

@@ -9,12 +9,12 @@ from typing import Any
 from sparepath.model.budget import Budget
 from sparepath.model.errors import name_some
 from sparepath.model.plan import Unprotected
-from sparepath.schemes.access.cover import Chooser, saved_by, sizes
+from sparepath.schemes.access.cover import Chooser, saved_by, sizes, turn
 from sparepath.schemes.access.design import Backup
 from sparepath.schemes.access.open_ground import OpenGround
 from sparepath.schemes.access.options import AccessOptions
 from sparepath.schemes.access.plane import Plane
-from sparepath.schemes.access.set_cover import set_cover
+from sparepath.schemes.access.set_cover import cheapest_cover
 from sparepath.schemes.access.terrain import Terrain
 from sparepath.schemes.access.tree import checked_tree, levels_of
 from sparepath.schemes.access.trench_program import cheapest_trenches
@@ -30,8 +30,8 @@ def auto(problem: Problem[AccessOptions], budget: Budget) -> Outcome[Backup]:
     job = _Job(problem)
     budget = job.less_finishing_time(budget)
     if job.plane is not None:
-        return job.finished(job.by_level(set_cover, "set-cover", budget))
-    outcome = job.by_level(set_cover, "set-cover", budget.part(0.5))
+        return job.finished(job.by_level(cheapest_cover, "set-cover", budget))
+    outcome = job.by_level(cheapest_cover, "set-cover", budget.part(0.5))
     if not _proven(outcome) and not budget.expired:
         budget.report("branch-and-cut", outcome.cost, outcome.bound)
         outcome = job.improved_over_trenches(outcome, budget)
@@ -77,7 +77,7 @@ class _Job:
         bound, waiting = 0.0, len(self._terminals)
         for number, level in enumerate(self._levels, 1):
             budget.report(f"level {number}")
-            share = laying.part(min(1.0, max(0.25, 2 * len(level) / waiting)))
+            share = turn(laying, len(level), waiting)
             cover = terrain.survey(level, share)
             choice = choose(cover, share)
             terrain.lay(choice.groups)
@@ -85,7 +85,7 @@ class _Job:
             bound = max(bound, cover.bound(choice.most_saved))
             found = sizes(cover)
             largest = max(counts["most_triples_in_component"], found["most_triples_in_component"])
-            counts.update(found, matching_calls=choice.matching_calls)
+            counts.update(found, matching_calls=choice.matching_calls, scip_components=choice.programs)
             counts["most_triples_in_component"] = largest
             waiting -= len(level)
         design, cost = terrain.backup()
@@ -106,14 +106,14 @@ class _Job:
         bound = 0.0
         if not budget.expired:
             flat = self._terrain().survey(self._terminals, budget)
-            bound = flat.bound(set_cover(flat, budget.part(0.5)).most_saved)
+            bound = flat.bound(cheapest_cover(flat, budget.part(0.5)).most_saved)
         terrain = self._terrain()
         total, proven = 0.0, True
         for level in self._levels:
             if budget.expired:
                 return bound, None
             cover = terrain.survey(level, budget)
-            choice = set_cover(cover, budget)
+            choice = cheapest_cover(cover, budget)
             terrain.skip()
             least = cover.bound(choice.most_saved)
             bound, total = max(bound, least), total + least
@@ -164,9 +164,10 @@ class _Job:
         if len(self._levels) > 1 and not _proven(outcome):
             warnings.append(_guarantee(outcome, len(self._levels)))
         if self.plane is not None:
-            if outside := [site for site in self._problem.network.sites if site not in self._tree]:
+            spans_at = self._problem.adjacency
+            if outside := [site for site in spans_at if site not in self._tree and not spans_at[site]]:
                 warnings.append(
-                    f"These sites have no parent and no child, and are left out: {name_some(outside)}."
+                    f"These sites have no parent, child or span, and are left out: {name_some(outside)}."
                 )
             if (stretch := self.plane.stretch()) > _NOTABLE_STRETCH:
                 warnings.append(

@@ -17,7 +17,8 @@ INTERFACE = Interface(
     summary="The cheapest new cable that gives every terminal of an access tree a backup.",
     options=AccessOptions,
     methods={
-        "auto": "Spatial pruning, then set cover in SCIP by component. Exact on one level.",
+        "auto": "Spatial pruning, then set cover by component. Exact on one level.",
+        "scip": "The same with every component in SCIP, none by dynamic programming.",
         "edge-cover": "No three-way junctions. Fast, and within 4/3 on one level.",
         "direct": "The paper's direct simplex cover. Exact on one level.",
         "indirect": "The paper's simplex matching on a doubled graph. Exact on one level, but slow.",

@@ -13,20 +13,21 @@ from sparepath.schemes.access.matching import edge_cover
 from sparepath.schemes.access.options import AccessOptions
 from sparepath.schemes.access.plane import Plane
 from sparepath.schemes.access.responder import AccessResponder
+from sparepath.schemes.access.set_cover import set_cover
 from sparepath.schemes.access.tree import read_tree
 from sparepath.schemes.access.verify import link_costs, verify
 from sparepath.schemes.base import Problem, Scheme, Verdict
 
 AccessProblem = Problem[AccessOptions]
 
-_PAPER_METHODS = {"edge-cover": edge_cover, "direct": direct, "indirect": indirect}
+_CHOOSERS = {"scip": set_cover, "edge-cover": edge_cover, "direct": direct, "indirect": indirect}
 
 
 class Access(Scheme[AccessOptions, Backup]):
     design_type = Backup
     methods = {
         "auto": methods.auto,
-        **{name: partial(methods.by_level, choose, name) for name, choose in _PAPER_METHODS.items()},
+        **{name: partial(methods.by_level, choose, name) for name, choose in _CHOOSERS.items()},
     }
 
     def verify(self, problem: AccessProblem, design: Backup, unprotected: Sequence[Unprotected]) -> Verdict:

@@ -1,104 +1,55 @@
-"""The cheapest cover, by folding away what hangs loose and giving SCIP the components that remain."""
+"""The cheapest cover, component by component."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from sparepath.mip import Mip, Variable, quicksum
 from sparepath.model.budget import Budget
-from sparepath.schemes.access.cover import (
-    Choice,
-    Cover,
-    Group,
-    Savings,
-    beats_its_pairs,
-    components,
-    greedy_choice,
-    saved_by,
-    terminals_of,
-)
-
-_GROUPS_PER_PROGRAM = 150
-"""Components smaller than this share a program, since setting one up takes longer than solving them."""
+from sparepath.schemes.access.cover import Choice, Cover, Savings, components, greedy_choice, saved_by, turn
+from sparepath.schemes.access.elimination import by_elimination
+from sparepath.schemes.access.pricing import priced_choice
 
 _SCALE = 1000.0
 """The largest saving in a program. SCIP's tolerances are absolute, and lengths come in any unit."""
 
+_WORTH_PRICING = 1000
+"""From this many groups, SCIP is slow to find a good start of its own."""
 
-def set_cover(cover: Cover, budget: Budget) -> Choice:
+
+def cheapest_cover(cover: Cover, budget: Budget) -> Choice:
     return best_groups(cover.savings, budget)
 
 
 def best_groups(savings: Savings, budget: Budget) -> Choice:
-    """The disjoint groups that save most, or the best found within the budget."""
-    core, folds = _fold(savings)
-    parts = []
-    waiting = len(core)
-    for batch in _batches(components(core)):
-        size = sum(map(len, batch))
-        # A program seldom needs its fair share of the time, so each may take a generous one.
-        parts.append(_solve(batch, budget.part(min(1.0, max(0.25, 2 * size / waiting)))))
-        waiting -= size
-    chosen = Choice.union(parts)
-    groups = list(chosen.groups)
-    taken = set(terminals_of(groups))
-    for pair, _ in reversed(folds):
-        if taken.isdisjoint(pair):
-            groups.append(pair)
-            taken.update(pair)
-    return Choice(groups, chosen.most_saved + sum(saving for _, saving in folds))
+    """The disjoint groups that save most: by elimination where a component is thin, and else in SCIP."""
+    thin, wide = [], []
+    for part in components(savings):
+        groups = by_elimination(part, budget)
+        if groups is None:
+            wide.append(part)
+        else:
+            thin.append(Choice(groups, saved_by(groups, part)))
+    return Choice.union([*thin, _in_scip(wide, budget)])
 
 
-def _fold(savings: Savings) -> tuple[dict[Group, float], list[tuple[Group, float]]]:
-    """What is left when loose pairs are taken out, and those pairs in order with what they save.
-
-    A terminal whose only group is a pair gets that pair whenever its partner is free. So the saving is
-    banked, and the partner's other groups must now make up for losing it.
-    """
-    core = dict(savings)
-    groups_at: dict[int, dict[Group, None]] = {}
-    for group in core:
-        for terminal in group:
-            groups_at.setdefault(terminal, {})[group] = None
-    waiting = list(groups_at)
-
-    def drop(group: Group) -> float:
-        for terminal in group:
-            del groups_at[terminal][group]
-        waiting.extend(group)
-        return core.pop(group)
-
-    folds = []
-    while waiting:
-        loose = waiting.pop()
-        if len(groups_at[loose]) != 1 or len(pair := next(iter(groups_at[loose]))) != 2:
-            continue
-        banked = drop(pair)
-        folds.append((pair, banked))
-        rivals = list(groups_at[sum(pair) - loose])
-        for group in rivals:
-            core[group] -= banked
-        for group in rivals:
-            if core[group] <= 0 or (len(group) == 3 and not beats_its_pairs(group, core[group], core)):
-                drop(group)
-    return core, folds
+def set_cover(cover: Cover, budget: Budget) -> Choice:
+    """Every component in SCIP."""
+    return _in_scip(components(cover.savings), budget)
 
 
-def _batches(parts: Sequence[Savings]) -> Iterator[list[Savings]]:
-    batch: list[Savings] = []
+def _in_scip(parts: Sequence[Savings], budget: Budget) -> Choice:
+    choices = []
+    waiting = sum(map(len, parts))
     for part in parts:
-        if batch and sum(map(len, batch)) + len(part) > _GROUPS_PER_PROGRAM:
-            yield batch
-            batch = []
-        batch.append(part)
-    if batch:
-        yield batch
+        share = turn(budget, len(part), waiting)
+        start = priced_choice(part, share) if len(part) >= _WORTH_PRICING else greedy_choice(part)
+        settled = saved_by(start.groups, part) >= start.most_saved * (1 - 1e-12)
+        choices.append(start if settled or share.expired else _solve(part, start, share))
+        waiting -= len(part)
+    return Choice.union(choices)
 
 
-def _solve(parts: Sequence[Savings], budget: Budget) -> Choice:
-    """Set cover with each terminal's lone cable as the slack of its row."""
-    savings = {group: saving for part in parts for group, saving in part.items()}
-    start = greedy_choice(savings)
-    if budget.expired or saved_by(start.groups, savings) >= start.most_saved * (1 - 1e-13):
-        return start
+def _solve(savings: Savings, start: Choice, budget: Budget) -> Choice:
+    """Set cover, with each terminal's lone cable as the slack of its row."""
     scale = _SCALE / max(savings.values())
     mip = Mip(presolve="off", heuristics="fast")
     taken = {group: mip.binary(-saving * scale) for group, saving in savings.items()}
@@ -107,18 +58,18 @@ def _solve(parts: Sequence[Savings], budget: Budget) -> Choice:
         for terminal in group:
             rows.setdefault(terminal, []).append(variable)
     for row in rows.values():
+        if budget.expired:
+            return start
         mip.require(quicksum(row) <= 1)
-    for part in parts:
+    if len(rows) % 2:
         # Pairs cannot cover an odd number of terminals. On a regular layout nothing else proves that.
-        if (count := len(terminals_of(part))) % 2:
-            mip.require(quicksum(taken[group] for group in part) <= count // 2)
+        mip.require(quicksum(taken.values()) <= len(rows) // 2)
     mip.start_from((taken[group], 1) for group in start.groups)
     result = mip.solve(budget)
     if not result.found:
         return start
     groups = [group for group, variable in taken.items() if result.count(variable)]
     if result.status == "optimal":
-        return Choice(groups, saved_by(groups, savings))
-    return Choice(
-        groups, start.most_saved if result.bound is None else min(start.most_saved, -result.bound / scale)
-    )
+        return Choice(groups, saved_by(groups, savings), programs=1)
+    ceiling = start.most_saved if result.bound is None else -result.bound / scale
+    return Choice(groups, min(start.most_saved, ceiling), programs=1)

@@ -106,7 +106,11 @@ def _cable_lengths(
     except InputError as error:
         return [], [str(error)]
     at = dict(zip(tree.order, plane.points.tolist(), strict=True))
-    faults = []
+    faults = [
+        f"a link lies in {link.span}, but the metric is not spans"
+        for link in design.links
+        if link.span is not None
+    ]
     points = plane.project([(junction.x, junction.y) for junction in design.junctions]).tolist()
     for junction, point in zip(design.junctions, points, strict=True):
         if junction.id in at or junction.id in sites:

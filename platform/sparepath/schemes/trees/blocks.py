@@ -13,7 +13,7 @@ from sparepath.schemes.trees.options import TreesOptions
 
 @dataclass(frozen=True)
 class Block:
-    """A biconnected block. Its root is its site nearest the network's root, whose failure nothing survives."""
+    """A biconnected block, rooted at the site through which it reaches the network's root."""
 
     graph: Graph
     spans: list[int]

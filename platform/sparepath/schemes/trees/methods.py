@@ -29,7 +29,7 @@ def auto(problem: Problem[TreesOptions], budget: Budget) -> Outcome[TreePair]:
     # Turning a subgraph into verified trees takes time too, which counts on a very large network.
     budget = budget.part(most=budget.remaining - 5e-5 * len(layout.spans))
     found = _first_subgraphs(problem, layout, budget)
-    # Blocks go from small to large, so time that one leaves passes to the next. A second round uses up the rest.
+    # Time that a small block leaves passes to the larger ones, and a second round uses up the rest.
     for _ in range(2):
         unproven = [at for at, block in enumerate(layout.blocks) if not _proven(block.graph, found[at])]
         waiting = sum(layout.blocks[at].graph.size for at in unproven)
