@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sparepath.model.errors import InputError
 from sparepath.model.failures import Failure
 from sparepath.model.network import Lightpath, Network
 from sparepath.model.plan import Unprotected
@@ -106,14 +105,10 @@ class MappingScheme(Scheme[MappingOptions, MappingDesign]):
             yield WorkItem("lightpath", name, path.spans)
 
     def deployed_inventory(self, network: Network, design: MappingDesign) -> Network:
-        """The lightpaths take the plan's routes, and a filled `working` column follows them."""
+        """The lightpaths take those of the plan's routes that still fit, and a filled `working` column follows them."""
         lightpaths = dict(network.lightpaths)
         change: Counter[str] = Counter()
-        for path in design.lightpaths:
-            if not _still_stands(network, path):
-                raise InputError(
-                    f"Lightpath {path.id} of this plan no longer fits the inventory. Solve again."
-                )
+        for path in (path for path in design.lightpaths if _still_stands(network, path)):
             known = lightpaths.get(path.id, Lightpath(path.id, path.a, path.b))
             lightpaths[path.id] = replace(known, route=path.spans if known.a == path.a else path.spans[::-1])
             change.update(path.spans)

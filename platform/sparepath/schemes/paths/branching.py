@@ -3,10 +3,64 @@
 from collections.abc import Sequence
 from itertools import islice
 
+from sparepath.graphs.paths import shortest_tree
 from sparepath.model.budget import Budget
 from sparepath.schemes.paths.layer import Candidate, bits, size
+from sparepath.schemes.paths.listing import list_paths
+from sparepath.schemes.paths.pair import Pair
 
+EFFORT = 20_000_000
+"""Paths looked at: a few seconds' worth, after which the integer program is the better bet."""
+_LIST_SIZES = (1, 10)
+"""In multiples of --max-candidates. The short list finds a good set, which prunes the long one."""
 _RISKS_COMPARED = 12
+
+
+def search_paths(pair: Pair, budget: Budget) -> None:
+    """Branch over the paths that could be in a better set. That is a proof if they are all listed."""
+    options = pair.layer.options
+    budget = budget.part(0.6)
+    useful = _SpanFilter(pair) if options.minimize == "spans" else None
+    for multiple in _LIST_SIZES:
+        listing = list_paths(pair, multiple * options.max_candidates, budget, useful)
+        branching = Branching(
+            pair.paths, options.minimize, budget, EFFORT if listing.complete else EFFORT // 10
+        )
+        exhausted = branching.search(listing.paths)
+        pair.offer(branching.best)
+        if exhausted and listing.complete:
+            pair.prove(pair.cost)
+        if listing.complete or pair.proven or useful is None:
+            return
+
+
+class _SpanFilter:
+    """Whether a set with this path in it could have fewer spans than the best.
+
+    The spans between one distance from an end and the next form a cut, of which any set uses two.
+    """
+
+    def __init__(self, pair: Pair) -> None:
+        self._pair = pair
+        self._cuts = [self._rings(*ends) for ends in ((pair.a, pair.b), (pair.b, pair.a))]
+
+    def _rings(self, centre: str, far: str) -> list[int]:
+        layer = self._pair.layer
+        hops = shortest_tree(layer.lit_fibre, dict.fromkeys(layer.span_ids, 1.0), centre)[0]
+        rings: dict[float, int] = {}
+        for number, span in enumerate(layer.problem.network.spans.values()):
+            near, beyond = sorted((hops.get(span.a, 0.0), hops.get(span.b, 0.0)))
+            if near < beyond <= hops[far]:
+                rings[near] = rings.get(near, 0) | 1 << number
+        return list(rings.values())
+
+    def __call__(self, path: Candidate) -> bool:
+        pair, spans = self._pair, path.spans
+        cost = pair.cost
+        for rings in self._cuts:
+            if spans.bit_count() + sum(max(0, 2 - (spans & ring).bit_count()) for ring in rings) >= cost:
+                return False
+        return pair.least_spans(pair.layer.spans[path.links[-1]]) < cost
 
 
 class _OutOfEffortError(Exception):

@@ -13,7 +13,7 @@ import networkx as nx
 from sparepath.graphs.connectivity import reachable
 from sparepath.mip import Cut, Mip, Values, Variable, quicksum
 from sparepath.model.budget import Budget
-from sparepath.schemes.paths.layer import bits, spans_used
+from sparepath.schemes.paths.layer import bits
 from sparepath.schemes.paths.pair import Pair, cover_failures
 
 _NOISE = 1e-6
@@ -25,9 +25,13 @@ def fewest_spans(pair: Pair, budget: Budget) -> None:
     if pair.proven or budget.expired:
         return
     layer = pair.layer
+    useful = [k for k, spans in layer.spans.items() if budget.expired or pair.least_spans(spans) < pair.cost]
+    if not cover_failures(layer, pair.a, pair.b, dict.fromkeys(useful, 1.0))[0]:
+        pair.prove(pair.cost)
+        return
     mip = Mip(presolve="fast", heuristics="fast", cuts="fast")
-    lit = {number: mip.binary(1.0) for number in bits(spans_used(map(layer.candidate, zip(layer.links))))}
-    chosen = {link: mip.binary() for link in layer.links}
+    lit = {number: mip.binary(1.0) for number in bits(layer.candidate(tuple(useful)).spans)}
+    chosen = {link: mip.binary() for link in useful}
     for link, variable in chosen.items():
         if budget.expired:
             return
@@ -36,7 +40,7 @@ def fewest_spans(pair: Pair, budget: Budget) -> None:
     _two_fibre_routes(mip, pair, {layer.span_ids[number]: variable for number, variable in lit.items()})
     # Asking only for better sets prunes as a start would, and "infeasible" then proves the one in hand.
     mip.require(quicksum(lit.values()) <= pair.cost - 1)
-    cuts = _Cuts(pair, list(lit), budget)
+    cuts = _Cuts(pair, useful, list(lit), budget)
     mip.add_lazy_cuts([*chosen.values(), *lit.values()], cuts.integral, cuts.fractional)
     result = mip.solve(budget)
     if result.found:
@@ -63,11 +67,11 @@ def _two_fibre_routes(mip: Mip, pair: Pair, lit: Mapping[str, Variable]) -> None
 class _Cuts:
     """The watched variables are the links, and then the spans."""
 
-    def __init__(self, pair: Pair, lit: list[int], budget: Budget) -> None:
+    def __init__(self, pair: Pair, links: list[str], lit: list[int], budget: Budget) -> None:
         self._pair = pair
         self._layer = pair.layer
         self._budget = budget
-        self._position = {link: position for position, link in enumerate(pair.layer.links)}
+        self._position = {link: position for position, link in enumerate(links)}
         self._span_position = {number: position for position, number in enumerate(lit, len(self._position))}
 
     def integral(self, values: Values) -> Iterator[Cut]:
@@ -76,8 +80,8 @@ class _Cuts:
         paths, fatal = cover_failures(layer, pair.a, pair.b, chosen)
         if paths:
             return
-        alive = [link for link in layer.links if not layer.risks[link] & fatal]
-        down = layer.links.keys() - chosen.keys() | layer.links.keys() - set(alive)
+        alive = [link for link in self._position if not layer.risks[link] & fatal]
+        down = layer.links.keys() - chosen.keys() | (chosen.keys() - alive)
         if pair.b not in (near := reachable(layer.adjacency, pair.a, down)):
             for side in (near, reachable(layer.adjacency, pair.b, down)):
                 yield from self._one_of(self._across(side, fatal), values)
@@ -114,10 +118,8 @@ class _Cuts:
                 yield from self._one_of(self._across(side, failure), values)
 
     def _across(self, side: set[str], failure: int) -> list[str]:
-        links, risks = self._layer.links, self._layer.risks
-        return [
-            name for name, k in links.items() if (k.a in side) != (k.b in side) and not risks[name] & failure
-        ]
+        links = (self._layer.links[name] for name in self._position if not self._layer.risks[name] & failure)
+        return [link.id for link in links if (link.a in side) != (link.b in side)]
 
     def _one_of(self, links: list[str], values: Values) -> Iterator[Cut]:
         """One of the links is chosen. So is one of any spans that between them lie under all those links."""

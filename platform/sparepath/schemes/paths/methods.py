@@ -8,7 +8,7 @@ from sparepath.model.errors import InputError, name_some, not_found
 from sparepath.model.plan import Unprotected
 from sparepath.schemes.base import Method, Outcome, Problem
 from sparepath.schemes.paths import greedy
-from sparepath.schemes.paths.branching import Branching
+from sparepath.schemes.paths.branching import search_paths
 from sparepath.schemes.paths.design import PathsDesign, PathSet
 from sparepath.schemes.paths.detours import improve_by_detours
 from sparepath.schemes.paths.epsilon_net import epsilon_net
@@ -16,8 +16,9 @@ from sparepath.schemes.paths.fewest_paths import fewest_paths
 from sparepath.schemes.paths.fewest_spans import fewest_spans
 from sparepath.schemes.paths.inputs import pair_id, wanted_pairs
 from sparepath.schemes.paths.layer import Candidate, Layer, shared_risks
+from sparepath.schemes.paths.listing import Listing, list_paths
 from sparepath.schemes.paths.options import PathsOptions
-from sparepath.schemes.paths.pair import Listing, Pair, cover_failures, why_unprotected
+from sparepath.schemes.paths.pair import Pair, cover_failures, why_unprotected
 from sparepath.schemes.paths.path_program import integer_choice, randomised_rounding
 
 Chooser = Callable[[Sequence[Candidate], str, Budget], list[Candidate] | None]
@@ -34,9 +35,6 @@ CHOOSERS: dict[str, Chooser] = {
     "rounding": randomised_rounding,
     "epsilon-net": epsilon_net,
 }
-
-BRANCHING_EFFORT = 20_000_000
-"""A few seconds' worth, after which the integer program is the better bet."""
 
 
 def _solve(driver: Driver, problem: Problem[PathsOptions], budget: Budget) -> Outcome[PathsDesign]:
@@ -104,20 +102,6 @@ def _best(stages: Sequence[Callable[[Pair, Budget], None]], pairs: list[Pair], b
     return []
 
 
-def _search_paths(pair: Pair, budget: Budget) -> None:
-    """Branch over the paths that could be in a better set. That is a proof if all are listed."""
-    options = pair.layer.options
-    budget = budget.part(0.5)
-    most_spans = pair.cost - 1 if options.minimize == "spans" else None
-    listing = pair.listing(options.max_candidates, budget, most_spans)
-    effort = BRANCHING_EFFORT if listing.complete else BRANCHING_EFFORT // 20
-    branching = Branching(pair.paths, options.minimize, budget, effort)
-    exhausted = branching.search(listing.paths)
-    pair.offer(branching.best)
-    if exhausted and listing.complete:
-        pair.prove(pair.cost)
-
-
 def _link_program(pair: Pair, budget: Budget) -> None:
     (fewest_paths if pair.layer.options.minimize == "paths" else fewest_spans)(pair, budget)
 
@@ -128,7 +112,7 @@ def _from_lists(choose: Chooser | None, pairs: list[Pair], budget: Budget) -> li
     for pair, share in _in_turn(pairs, budget):
         options = pair.layer.options
         listing = (
-            Listing([], False) if share.expired else pair.listing(options.max_candidates, share.part(0.5))
+            Listing([], False) if share.expired else list_paths(pair, options.max_candidates, share.part(0.5))
         )
         paths = listing.paths
         if shared_risks(paths):
@@ -156,7 +140,7 @@ def _from_lists(choose: Chooser | None, pairs: list[Pair], budget: Budget) -> li
 
 
 METHODS: dict[str, Method[PathsOptions, PathsDesign]] = {
-    "auto": partial(_solve, partial(_best, (improve_by_detours, _search_paths, _link_program))),
+    "auto": partial(_solve, partial(_best, (improve_by_detours, search_paths, _link_program))),
     "exact": partial(_solve, partial(_best, (improve_by_detours, _link_program))),
     "ilp": partial(_solve, partial(_from_lists, None)),
     **{name: partial(_solve, partial(_from_lists, choose)) for name, choose in CHOOSERS.items()},

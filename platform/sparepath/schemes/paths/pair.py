@@ -1,19 +1,11 @@
-"""One pair's problem: a first survivable set, a bound, and the paths to choose from."""
+"""One pair's problem: a first survivable set, the best one so far, and bounds."""
 
-import heapq
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import count
+from dataclasses import dataclass, field
 
 from sparepath.graphs.connectivity import reachable
 from sparepath.graphs.disjoint import disjoint_pair
-from sparepath.graphs.paths import shortest_tree
-from sparepath.model.budget import Budget
 from sparepath.schemes.paths.layer import Candidate, Layer, bits, shared_risks, size, spans_used
-
-_STEPS_PER_PATH = 50
-_LEAST_STEPS = 20_000
 
 
 def cover_failures(
@@ -61,13 +53,6 @@ def without_needless(paths: Iterable[Candidate]) -> list[Candidate]:
         kept = min(enough, key=lambda rest: spans_used(rest).bit_count())
 
 
-@dataclass(frozen=True)
-class Listing:
-    paths: list[Candidate]
-    """Shortest first."""
-    complete: bool
-
-
 @dataclass
 class Pair:
     """A pair that can be protected, with the best set and the best bound so far."""
@@ -77,6 +62,7 @@ class Pair:
     b: str
     paths: Sequence[Candidate]
     bound: int | None = None
+    _least_spans: dict[int, int] = field(default_factory=dict, repr=False)
 
     @property
     def cost(self) -> int:
@@ -99,55 +85,16 @@ class Pair:
         self.bound = max(self.bound or 0, min(bound, self.cost))
 
     def simple_bound(self) -> int:
-        """One path never survives its own spans. And the spans of any set hold two disjoint fibre routes."""
-        if self.layer.options.minimize == "paths":
-            return 2
-        hops = dict.fromkeys(self.layer.span_ids, 1.0)
-        return sum(map(len, disjoint_pair(self.layer.lit_fibre, hops, self.a, self.b) or ()))
+        """One path never survives the cut of its own spans."""
+        return 2 if self.layer.options.minimize == "paths" else self.least_spans(0)
 
-    def listing(self, most: int, budget: Budget, most_spans: int | None = None) -> Listing:
-        """The `most` shortest simple paths within the limits, and on at most `most_spans` distinct spans.
-
-        A best-first search, with a cap on its steps too, since dead ends can be exponentially many.
-        """
-        layer = self.layer
-        ahead = shortest_tree(layer.adjacency, layer.lengths, self.b)[0]
-        limits = [(limit, shortest_tree(layer.adjacency, limit.use, self.b)[0]) for limit in layer.limits]
-        found: list[Candidate] = []
-        # Among equals the newest goes first, so that the search dives to the far end.
-        order = count(0, -1)
-        heap: list[tuple[float, int, float, tuple[str, ...], Candidate]]
-        heap = [(0.0, next(order), 0.0, (self.a,), Candidate((), 0, 0))]
-        for _ in range(_LEAST_STEPS + _STEPS_PER_PATH * most):
-            if not heap or budget.expired:
-                break
-            _, _, length, routers, path = heapq.heappop(heap)
-            if routers[-1] == self.b:
-                if len(found) == most:
-                    return Listing(found, complete=False)
-                found.append(path)
-                continue
-            for router, link in reversed(layer.adjacency[routers[-1]]):
-                if router in routers:
-                    continue
-                links, spans = (*path.links, link), path.spans | layer.spans[link]
-                if most_spans is not None and spans.bit_count() + self._spans_to_go(links) > most_spans:
-                    continue
-                if all(m.admits(sum(m.use[k] for k in links) + rest[router]) for m, rest in limits):
-                    longer = Candidate(links, spans, path.risks | layer.risks[link])
-                    through = length + layer.lengths[link]
-                    heapq.heappush(
-                        heap, (through + ahead[router], next(order), through, (*routers, router), longer)
-                    )
-        return Listing(found, complete=not heap)
-
-    def _spans_to_go(self, links: Iterable[str]) -> float:
-        """The least number of new spans from anywhere on these links to the far end."""
-        return min(map(self._nearest_approach.__getitem__, links))
-
-    @cached_property
-    def _nearest_approach(self) -> dict[str, float]:
-        layer, spans = self.layer, self.layer.problem.network.spans
-        hops = shortest_tree(layer.lit_fibre, dict.fromkeys(spans, 1.0), self.b)[0]
-        nearer = {name: min(hops.get(s.a, 0.0), hops.get(s.b, 0.0)) for name, s in spans.items()}
-        return {name: min(map(nearer.__getitem__, link.route)) for name, link in layer.links.items()}
+    def least_spans(self, including: int) -> int:
+        """A bound on the spans of any set that has these: a set's spans hold two disjoint fibre routes."""
+        if including not in self._least_spans:
+            layer = self.layer
+            weights = dict.fromkeys(layer.span_ids, 1.0)
+            weights.update((layer.span_ids[number], 0.0) for number in bits(including))
+            routes = disjoint_pair(layer.lit_fibre, weights, self.a, self.b) or ()
+            further = round(sum(weights[span_id] for route in routes for span_id in route))
+            self._least_spans[including] = including.bit_count() + further
+        return self._least_spans[including]

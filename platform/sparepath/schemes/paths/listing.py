@@ -1,0 +1,60 @@
+"""Listing a pair's paths. There can be exponentially many, so it is always capped."""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+
+from sparepath.graphs.paths import shortest_tree
+from sparepath.model.budget import Budget
+from sparepath.schemes.paths.layer import Candidate
+from sparepath.schemes.paths.pair import Pair
+
+_STEPS_PER_PATH = 20
+_LEAST_STEPS = 2000
+
+
+@dataclass(frozen=True)
+class Listing:
+    paths: list[Candidate]
+    """Shortest first."""
+    complete: bool
+
+
+def list_paths(
+    pair: Pair, most: int, budget: Budget, useful: Callable[[Candidate], bool] | None = None
+) -> Listing:
+    """The `most` shortest simple paths within the limits, leaving out those whose beginning is not `useful`.
+
+    A best-first search. Its steps are capped as well as its paths, since dead ends can be as many.
+    """
+    layer = pair.layer
+    ahead = shortest_tree(layer.adjacency, layer.lengths, pair.b)[0]
+    limits = [(limit, shortest_tree(layer.adjacency, limit.use, pair.b)[0]) for limit in layer.limits]
+    found: list[Candidate] = []
+    # Among equals the newest goes first, so that the search dives to the far end.
+    order = count(0, -1)
+    heap: list[tuple[float, int, float, tuple[str, ...], Candidate]]
+    heap = [(0.0, next(order), 0.0, (pair.a,), Candidate((), 0, 0))]
+    for _ in range(_LEAST_STEPS + _STEPS_PER_PATH * most):
+        if not heap or budget.expired:
+            break
+        _, _, length, routers, path = heapq.heappop(heap)
+        if path.links and useful is not None and not useful(path):
+            continue
+        if routers[-1] == pair.b:
+            if len(found) == most:
+                return Listing(found, complete=False)
+            found.append(path)
+            continue
+        for router, link in reversed(layer.adjacency[routers[-1]]):
+            links = (*path.links, link)
+            if router not in routers and all(
+                limit.admits(sum(limit.use[step] for step in links) + rest[router]) for limit, rest in limits
+            ):
+                longer = Candidate(links, path.spans | layer.spans[link], path.risks | layer.risks[link])
+                through = length + layer.lengths[link]
+                heapq.heappush(
+                    heap, (through + ahead[router], next(order), through, (*routers, router), longer)
+                )
+    return Listing(found, complete=not heap)
