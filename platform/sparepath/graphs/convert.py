@@ -7,6 +7,7 @@ from typing import Any
 
 import networkx as nx
 
+from sparepath.model.checks import require_valid
 from sparepath.model.errors import InputError
 from sparepath.model.network import Network, Site, Span
 
@@ -60,7 +61,10 @@ def from_networkx(graph: nx.Graph) -> Network:
 
 
 def as_network(network: Network | nx.Graph) -> Network:
-    return network if isinstance(network, Network) else from_networkx(network)
+    """A caller's network or graph, checked."""
+    converted = network if isinstance(network, Network) else from_networkx(network)
+    require_valid(converted)
+    return converted
 
 
 def _given_id(key: Hashable, attributes: Mapping[str, Any]) -> str | None:

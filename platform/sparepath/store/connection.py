@@ -113,7 +113,10 @@ class Store:
     def _checked_version(self) -> str:
         # Not a managed transaction: its retries would delay the news that no server answers.
         with self.session(neo4j.READ_ACCESS) as session:
-            agent = session.run("RETURN 1").consume().server.agent
+            try:
+                agent = session.run("RETURN 1").consume().server.agent
+            except ValueError as error:  # a host or port that does not resolve
+                raise ConfigurationError(str(error)) from error
         version = agent.partition("/")[2]
         if tuple(map(int, re.findall(r"\d+", version)[:2])) < OLDEST_SERVER:
             raise SetupError(f"{self.server.address} runs {agent}, and sparepath needs Neo4j 5.26 or later.")

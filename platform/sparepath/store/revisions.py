@@ -5,20 +5,20 @@ earlier values are copied aside. Any other changed record is retired and gets a 
 """
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from sparepath.graphs.adjacency import adjacency_of
 from sparepath.model.changes import TableChanges, changes_between
-from sparepath.model.network import Network, Record, Route, Site
+from sparepath.model.network import Demand, Lightpath, Network, Record, Route, Span, id_order
 from sparepath.model.rings import protection_paths
 from sparepath.store.connection import Store, quoted
 from sparepath.store.inventories import node_ids
 from sparepath.store.networks import NETWORK
 from sparepath.store.records import FORMER, TABLES, Table, span_properties
 from sparepath.store.turn import Turn
-from sparepath.store.writer import LinkRow, Writer, batches, link_in_turn
+from sparepath.store.writer import Writer, batches, link_in_turn
 
 _LASTING = ("sites", "spans")
 _REPLACED = ("srlgs", "demands", "lightpaths", "pcycles")
@@ -79,11 +79,7 @@ class _Revision:
     def write(self) -> None:
         writer = Writer(self.turn, self._size())
         for table in TABLES.values():
-            created = self.edits[table.name].create
-            rows = (self._properties(table, key) for key in created)
-            self.ids[table.name].update(zip(created, writer.nodes(table.labels, rows), strict=True))
-        for link_type, links in self._links():
-            writer.links(link_type, links)
+            self._create(writer, table)
 
         for table in TABLES.values():
             self._retire(table, unlink_later=writer.staged and table.name in _REPLACED)
@@ -101,7 +97,7 @@ class _Revision:
         ids = self.ids[table.name] = dict(self.old_ids[table.name])
         edits = self.edits[table.name] = _Edits(create=[], retire=list(changes.removed))
         for key in changes.changed:
-            if _ends(before[key]) == _ends(after[key]):
+            if _same_ends(before[key], after[key]):
                 edits.update.append(key)
             else:
                 edits.retire.append(key)
@@ -114,7 +110,7 @@ class _Revision:
             )
         }
         for key in changes.added:
-            if (row := last_retired.get(key)) and _ends(table.record(row["n"])) == _ends(after[key]):
+            if (row := last_retired.get(key)) and _same_ends(table.record(row["n"]), after[key]):
                 edits.revive.append(key)
                 ids[key] = row["element"]
             else:
@@ -149,26 +145,31 @@ class _Revision:
         )
         return row | {"since": self.number}
 
-    def _created(self, name: str) -> Iterator[tuple[str, Any]]:
-        """Each new node's element id and record."""
-        records, ids = self.new.table(name), self.ids[name]
-        return ((ids[key], records[key]) for key in self.edits[name].create)
-
-    def _links(self) -> Iterator[tuple[str, Iterator[LinkRow]]]:
-        sites, spans = self.ids["sites"], self.ids["spans"]
-        for name in ("spans", "demands", "lightpaths"):
-            yield "ENDS_AT", ((node, sites[end], {}) for node, r in self._created(name) for end in (r.a, r.b))
-        yield (
-            "IN_SRLG",
-            ((spans[span], node, {}) for node, srlg in self._created("srlgs") for span in srlg.spans),
-        )
-        for name, link_type in (
-            ("demands", "ROUTED_OVER"),
-            ("lightpaths", "ROUTED_OVER"),
-            ("pcycles", "OVER"),
-        ):
-            steps = ((node, step) for node, r in self._created(name) for step in enumerate(_spans_of(r)))
-            yield link_type, ((node, spans[span], {"seq": seq}) for node, (seq, span) in steps)
+    def _create(self, writer: Writer, table: Table) -> None:
+        keys, records = self.edits[table.name].create, self.new.table(table.name)
+        sites, spans, ids = self.ids["sites"], self.ids["spans"], self.ids[table.name]
+        if table.name in ("sites", "srlgs"):
+            nodes = writer.nodes(table.labels, (self._properties(table, key) for key in keys))
+        else:
+            keys = sorted(
+                keys, key=lambda key: [*map(id_order, _ends(records[key])[:1])]
+            )  # these share spans
+            rows = (
+                (
+                    self._properties(table, key),
+                    [sites[end] for end in _ends(records[key])],
+                    [spans[span] for span in _spans_of(records[key])],
+                )
+                for key in keys
+            )
+            nodes = writer.routed_nodes(
+                table.labels, "OVER" if table.name == "pcycles" else "ROUTED_OVER", rows
+            )
+        ids.update(zip(keys, nodes, strict=True))
+        if table.name == "srlgs":
+            writer.links(
+                "IN_SRLG", ((spans[span], ids[key], {}) for key in keys for span in records[key].spans)
+            )
 
     def _for_nodes(self, clauses: str, rows: Sequence[Sequence[Any]]) -> None:
         """Run clauses for each row, with `n` the node whose element id is `row[0]`."""
@@ -248,8 +249,12 @@ def _unlink_retired(store: Store, network: str, table: Table) -> None:
         ).consume()
 
 
-def _ends(record: Any) -> set[str]:
-    return set() if isinstance(record, Site) else {record.a, record.b}
+def _ends(record: Record) -> tuple[str, ...]:
+    return (record.a, record.b) if isinstance(record, Span | Demand | Lightpath) else ()
+
+
+def _same_ends(one: Record, other: Record) -> bool:
+    return set(_ends(one)) == set(_ends(other))
 
 
 def _spans_of(record: Record) -> Route:

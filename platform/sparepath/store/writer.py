@@ -11,11 +11,16 @@ from sparepath.store.turn import STAGED, Turn
 LinkRow = tuple[str, str, Mapping[str, Any]]
 """The element ids of a relationship's start and end, and its properties."""
 
+RoutedRow = tuple[Mapping[str, Any], Sequence[str], Sequence[str]]
+"""A node's properties, and the element ids of its end sites and of its route's spans."""
+
 ONE_TRANSACTION_LIMIT = 60_000
 """Nodes and relationships that one transaction holds with ease in a 1 GB heap."""
 
 _NODES_PER_BATCH = 10_000
-_LINKS_PER_BATCH = 40_000
+_LINKS_PER_BATCH = 10_000
+_ROUTES_PER_BATCH = 1_000
+_RETURN_IDS = "RETURN collect(elementId(n)) AS ids"
 
 _T = TypeVar("_T")
 
@@ -40,22 +45,44 @@ class Writer:
 
     def nodes(self, label: str, rows: Iterable[Mapping[str, Any]]) -> list[str]:
         """Create nodes with these properties, and return their element ids in order."""
-        query = (
-            f"UNWIND $rows AS row CREATE (n:{STAGED if self.staged else quoted(label)}) SET n = row "
-            "RETURN collect(elementId(n)) AS ids"
-        )
+        query = f"UNWIND $rows AS row CREATE (n:{self._label(label)}) SET n = row {_RETURN_IDS}"
         stamp = self._turn.stamp
         ids: list[str] = []
         for batch in batches(({**row, **stamp} for row in rows), _NODES_PER_BATCH):
-            ids += self._run(query, batch)[0]["ids"]
-        if self.staged:
-            self._unpublished.setdefault(label, []).extend(ids)
-        return ids
+            ids += self._run(query, rows=batch)[0]["ids"]
+        return self._created(label, ids)
+
+    def routed_nodes(self, label: str, route_type: str, rows: Iterable[RoutedRow]) -> list[str]:
+        """Create nodes together with their ENDS_AT and route relationships, which halves the server's work.
+
+        It is quickest when rows that share spans come together.
+        """
+        query = (
+            "UNWIND $targets AS id MATCH (target) WHERE elementId(target) = id "
+            "WITH collect(target) AS targets "
+            f"UNWIND $rows AS row CREATE (n:{self._label(label)}) SET n = row[0] "
+            "FOREACH (site IN [i IN row[1] | targets[i]] | CREATE (n)-[:ENDS_AT]->(site)) "
+            "FOREACH (seq IN range(0, size(row[2]) - 1) | FOREACH (span IN [targets[row[2][seq]]] | "
+            f"CREATE (n)-[:{quoted(route_type)} {{seq: seq}}]->(span))) {_RETURN_IDS}"
+        )
+        stamp = self._turn.stamp
+        ids: list[str] = []
+        for batch in batches(rows, _ROUTES_PER_BATCH):
+            targets: dict[str, int] = {}
+            numbered = [
+                [
+                    {**row, **stamp},
+                    *([targets.setdefault(t, len(targets)) for t in group] for group in groups),
+                ]
+                for row, *groups in batch
+            ]
+            ids += self._run(query, rows=numbered, targets=list(targets))[0]["ids"]
+        return self._created(label, ids)
 
     def links(self, link_type: str, rows: Iterable[LinkRow]) -> None:
         """Create relationships that each touch at least one node of this writer."""
         for batch in batches(rows, _LINKS_PER_BATCH):
-            self._run(_link_query(link_type), batch)
+            self._run(_link_query(link_type), rows=batch)
 
     def publish(self) -> None:
         for label, ids in self._unpublished.items():
@@ -70,8 +97,16 @@ class Writer:
                         "Staged nodes were deleted during the write. Nothing changed; try again."
                     )
 
-    def _run(self, query: str, rows: Sequence[Any]) -> Rows:
-        return (self._turn.store if self.staged else self._turn).write(query, rows=rows)
+    def _label(self, label: str) -> str:
+        return STAGED if self.staged else quoted(label)
+
+    def _created(self, label: str, ids: list[str]) -> list[str]:
+        if self.staged:
+            self._unpublished.setdefault(label, []).extend(ids)
+        return ids
+
+    def _run(self, query: str, **parameters: Any) -> Rows:
+        return (self._turn.store if self.staged else self._turn).write(query, **parameters)
 
 
 def link_in_turn(turn: Turn, link_type: str, rows: Iterable[LinkRow]) -> None:

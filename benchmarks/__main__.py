@@ -1,0 +1,65 @@
+"""Run the benchmark: python -m benchmarks [--quick] [SUITE ...]
+
+A full run rewrites its suites' sections of docs/benchmarks.md. A quick run only prints.
+"""
+
+import argparse
+import os
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+from multiprocessing import get_context
+
+from benchmarks.harness import Row, Table
+from benchmarks.page import PAGE, section, update_page
+
+SUITES = {
+    "store": "Import and store",
+    "pcycle": "p-cycles",
+    "mapping": "Survivable mapping",
+    "paths": "Survivable paths",
+    "one_plus_one": "1+1 protection",
+    "shared": "Shared backup",
+    "one_plus_n": "1+N protection",
+    "provisioning": "Live provisioning",
+    "trees": "Blue and red trees",
+    "access": "Access backup",
+    "analysis": "Impact and sweeps",
+    "jobs": "Jobs on a cluster",
+    "survey": "Every scheme on TopoHub",
+}
+
+
+def measure(suite: str, quick: bool) -> list[Row | Table]:
+    results = []
+    for result in import_module(f"benchmarks.suites.{suite}").run(quick):
+        results.append(result)
+        name = result.title if isinstance(result, Table) else f"{result.instance}: {result.target}"
+        print(f"{suite}: {name}", file=sys.stderr, flush=True)
+    return results
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"default: all of {', '.join(SUITES)}")
+    parser.add_argument("--quick", action="store_true", help="small instances only")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"no suite {', '.join(sorted(unknown))}")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for suite in arguments.suites or SUITES:
+        started = time.monotonic()
+        # A fresh process, so that one suite's memory and imports do not weigh on the next.
+        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
+            results = process.submit(
+                import_module("benchmarks.__main__").measure, suite, arguments.quick
+            ).result()
+        text = section(SUITES[suite], suite, results, time.monotonic() - started)
+        print(text, flush=True)
+        if not arguments.quick:
+            update_page(PAGE, text, list(SUITES.values()))
+
+
+if __name__ == "__main__":
+    main()
