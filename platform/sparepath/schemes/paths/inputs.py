@@ -14,8 +14,8 @@ def logical_links(network: Network) -> Mapping[str, Lightpath]:
 
 def wanted_pairs(network: Network, options: PathsOptions) -> list[tuple[str, str]]:
     """The named pair, or else the pairs of the demands, each once."""
-    if options.source is not None and options.target is not None:
-        return [(options.source, options.target)]
+    if options.from_router is not None and options.to_router is not None:
+        return [(options.from_router, options.to_router)]
     pairs: dict[frozenset[str], tuple[str, str]] = {}
     for demand in network.demands.values():
         if demand.a != demand.b:

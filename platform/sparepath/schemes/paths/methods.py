@@ -65,7 +65,7 @@ def _checked_pairs(layer: Layer) -> list[tuple[str, str]]:
     pairs = wanted_pairs(network, layer.options)
     if not pairs:
         raise InputError("The network has no demands. Name a pair of routers with --from and --to.")
-    for end in pairs[0] if layer.options.source is not None else ():
+    for end in pairs[0] if layer.options.from_router is not None else ():
         if end not in network.sites:
             raise not_found("site", end, network.sites)
         if end not in layer.adjacency:

@@ -9,8 +9,10 @@ from sparepath.schemes.options import Interface, option
 
 @dataclass(frozen=True)
 class PathsOptions:
-    source: str | None = option(None, "One router of the pair. Default: every demand's pair.", flag="--from")
-    target: str | None = option(None, "The other router of the pair.", flag="--to")
+    from_router: str | None = option(
+        None, "One router of the pair. Default: every demand's pair.", flag="--from"
+    )
+    to_router: str | None = option(None, "The other router of the pair.", flag="--to")
     minimize: Literal["paths", "spans"] = option(
         "paths", "Count the paths, or the distinct spans under them."
     )
@@ -20,10 +22,10 @@ class PathsOptions:
     max_candidates: int = option(2000, "The most paths that the paper's methods list for a pair.", least=1)
 
     def __post_init__(self) -> None:
-        if (self.source is None) != (self.target is None):
+        if (self.from_router is None) != (self.to_router is None):
             raise InputError("Give both --from and --to, or neither for every demand's pair.")
-        if self.source is not None and self.source == self.target:
-            raise InputError(f"--from and --to are both {self.source!r}. Name two different routers.")
+        if self.from_router is not None and self.from_router == self.to_router:
+            raise InputError(f"--from and --to are both {self.from_router!r}. Name two different routers.")
 
 
 INTERFACE = Interface(
