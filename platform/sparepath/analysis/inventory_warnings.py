@@ -2,16 +2,18 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
 from sparepath.graphs.adjacency import adjacency_of
-from sparepath.graphs.connectivity import bridges, components, cut_sites
+from sparepath.graphs.connectivity import blocks, components
 from sparepath.model.costs import course_km, great_circle_km, price_spans, routed_load, span_length
 from sparepath.model.errors import Finding, name_some
 from sparepath.model.network import Network, Span, id_order
 
+_SAMPLE = 1000
 _SLACK_KM = 2.0
 """Coordinates often mark a town's centre and not the building."""
 
@@ -47,12 +49,16 @@ def warn_similar_names(network: Network) -> Iterator[Finding]:
     alike = [
         " and ".join(map(repr, group))
         for names in ([site.id for site in sites], [site.name for site in sites if site.name])
-        for group in _groups(
-            (re.sub(r"\s", "", unicodedata.normalize("NFKC", n).casefold()), n) for n in names
-        )
+        for group in _groups((_spelling(name), name) for name in names)
     ]
     fix = "if they are one site, spell it one way"
     yield from _warning("site names that differ only in case or spacing", list(dict.fromkeys(alike)), fix)
+
+
+def _spelling(name: str) -> tuple[str, ...]:
+    """A name without its case and spaces, except that "R1 12" stays apart from "R11 2"."""
+    parts = re.split(r"(?<=\d)\s+(?=\d)", unicodedata.normalize("NFKC", name).casefold())
+    return tuple(re.sub(r"[\s\u200b\ufeff]", "", part) for part in parts)
 
 
 def warn_self_loops(network: Network) -> Iterator[Finding]:
@@ -79,11 +85,16 @@ def warn_weak_points(network: Network) -> Iterator[Finding]:
     parts = components(adjacency)
     islands = [name_some(sorted(part, key=id_order), 1) for part in parts[1:]]
     yield from _warning("islands, which no span joins to the largest part", islands)
-    island_of = {site: number for number, part in enumerate(parts) for site in part}
-    stranded = [d.id for d in network.demands.values() if island_of[d.a] != island_of[d.b]]
-    yield from _warning("demands between islands, which have no route", stranded)
-    yield from _warning("bridges, whose cut splits the network", sorted(bridges(adjacency), key=id_order))
-    yield from _warning("cut sites, whose failure splits the network", cut_sites(adjacency))
+    if islands:
+        island_of = {site: number for number, part in enumerate(parts) for site in part}
+        stranded = [d.id for d in network.demands.values() if island_of[d.a] != island_of[d.b]]
+        yield from _warning("demands between islands, which have no route", stranded)
+    biconnected = [[network.spans[span_id] for span_id in block] for block in blocks(adjacency)]
+    bridges = sorted((block[0].id for block in biconnected if len(block) == 1), key=id_order)
+    yield from _warning("bridges, whose cut splits the network", bridges)
+    blocks_at = Counter(site for block in biconnected for site in {end for s in block for end in (s.a, s.b)})
+    cut_sites = [site for site in network.sites if blocks_at[site] > 1]
+    yield from _warning("cut sites, whose failure splits the network", cut_sites)
 
 
 def warn_swapped_coordinates(network: Network) -> Iterator[Finding]:
@@ -105,7 +116,7 @@ def warn_swapped_coordinates(network: Network) -> Iterator[Finding]:
     fix = "check which column is longitude"
     yield from _warning("sites that lie near their neighbours only with lat and lon swapped", strays, fix)
 
-    measured = [span for span in placed if span.length_km]
+    measured = [span for span in placed if span.length_km][:_SAMPLE]
     if len(turned) == len(places) and len(measured) > 2:
         too_short = [
             sum(_is_shorter(s.length_km or 0, great_circle_km(at[s.a], at[s.b])) for s in measured)
@@ -146,14 +157,14 @@ def warn_odd_lengths(network: Network) -> Iterator[Finding]:
 
 def warn_loads(network: Network) -> Iterator[Finding]:
     spans = network.spans.values()
-    if all(span.capacity is None and span.working is None for span in spans):
+    unrouted = {d.id: d for d in network.demands.values() if not d.route}
+    if all(span.working is None and (span.capacity is None or not unrouted) for span in spans):
         return
     load = routed_load(network)
     understated = [span.id for span in spans if span.working is not None and span.working < load[span.id]]
     fix = "raise it, or leave it blank to have it derived"
     yield from _warning("spans whose working column is less than the routes over them", understated, fix)
 
-    unrouted = {d.id: d for d in network.demands.values() if not d.route}
     for ring in network.pcycles.values():
         load.update({span_id: load[span_id] + ring.copies for span_id in ring.spans})
     room = {s.id: s.capacity - load[s.id] for s in spans if s.capacity is not None and s.working is None}

@@ -9,7 +9,7 @@ from sparepath.formats.assemble import Reading, assemble
 from sparepath.formats.draft import Draft
 from sparepath.formats.naming import source_name
 from sparepath.formats.options import ReadOptions
-from sparepath.formats.source import Sources, listed, read_drafts
+from sparepath.formats.source import Sources, collector_paused, listed, read_drafts
 from sparepath.model import Network
 
 __all__ = ["ReadSettings", "Reading", "Sources", "checked", "describe_sources", "read_network"]
@@ -40,8 +40,9 @@ def read_network(
 
 
 def checked(drafts: Sequence[Draft], base: Network | None, options: ReadOptions) -> Reading:
-    reading = assemble(drafts, base=base, skip_invalid=options.skip_invalid)
-    return replace(reading, findings=(*reading.findings, *find_warnings(reading.network)))
+    with collector_paused():
+        reading = assemble(drafts, base=base, skip_invalid=options.skip_invalid)
+        return replace(reading, findings=(*reading.findings, *find_warnings(reading.network)))
 
 
 def describe_sources(sources: Sources) -> str:

@@ -58,7 +58,7 @@ def assemble(drafts: Sequence[Draft], *, base: Network | None = None, skip_inval
     errors.sort(key=lambda finding: (finding.file or "", finding.row or 0))
     name = name_some(dict.fromkeys(draft.file for draft in drafts), 1)
     if errors and not skip_invalid:
-        advice = "Correct them, or leave those records out with --skip-invalid."
+        advice = "`import --skip-invalid` leaves such records out."
         guesses = [finding for finding in remarks if finding.severity == "warning"]
         raise InputError(f"The input has {counted(len(errors), 'error')}. {advice}", errors + guesses)
     if not network.sites and not any(draft.may_be_empty for draft in drafts):

@@ -1,12 +1,15 @@
 """Numbers, lists and lines as they stand in the cells of a table."""
 
 import re
+import sys
+import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 Course = tuple[tuple[float, float], ...]
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = {
     mark: re.compile(
@@ -43,7 +46,7 @@ def cell_text(value: object) -> str:
         return Stored(f"{value.normalize():f}")
     if isinstance(value, bool):
         return str(value).upper()
-    return "" if value is None else str(value).strip()
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
 
 
 def _plain(text: str) -> str:
@@ -53,16 +56,18 @@ def _plain(text: str) -> str:
 def decimal_mark_shown(cells: Iterable[str]) -> str | None:
     """The decimal mark, if the cells that can be read in only one way agree on it."""
     marks = set()
-    for text in {_plain(cell) for cell in cells if ("." in cell or "," in cell) and type(cell) is not Stored}:
-        fitting = [mark for mark, number in _NUMBER.items() if number.fullmatch(text)]
-        if len(fitting) == 1:
-            marks.add(fitting[0])
+    for cell in cells:
+        # Once a point is known to be a decimal mark, only a cell with a comma can speak against it.
+        if ("," in cell or ("." in cell and "." not in marks)) and type(cell) is not Stored:
+            fitting = [mark for mark, number in _NUMBER.items() if number.fullmatch(_plain(cell))]
+            if len(fitting) == 1:
+                marks.add(fitting[0])
     return marks.pop() if len(marks) == 1 else None
 
 
 def parse_number(cell: str, mark: str | None) -> float:
     """`mark` settles only what could be read in two ways, such as 1,234."""
-    if type(cell) is Stored or (cell.isascii() and cell.isdigit()):
+    if type(cell) is Stored or (mark == "." and _PLAIN.fullmatch(cell)):
         return float(cell)
     text = _plain(cell)
     if text.lstrip("+-") in ("nan", "inf", "infinity"):
@@ -83,7 +88,8 @@ def split_list(cell: str) -> tuple[str, ...]:
         items = [re.sub(r"\\([|\\])", r"\1", item) for item in _LIST_ITEM.findall(cell)]
     else:
         items = cell.split("|")
-    return tuple(filter(None, map(str.strip, items)))
+    # Routes name each span many times over. One copy of each id saves memory, and speeds up look-ups.
+    return tuple(map(sys.intern, filter(None, map(str.strip, items))))
 
 
 def join_list(ids: Sequence[str]) -> str:

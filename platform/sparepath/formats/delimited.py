@@ -37,20 +37,18 @@ def _reader(text: str, separator: str, *, strict: bool = False) -> Iterable[list
 
 
 def _separator(text: str, choices: Mapping[str, str]) -> str:
-    """The one that gives the fullest header, or else the most cells."""
+    """The one that gives the fullest header or, where there is no header to be found, the most cells."""
     start = text[:100_000]
 
     def merit(separator: str) -> tuple[int, int]:
-        grid = Grid("", list(islice(_reader(start, separator), HEADER_WITHIN_ROWS)))
+        rows = islice(_reader(start, separator), HEADER_WITHIN_ROWS)
+        grid = Grid("", [list(map(str.strip, row)) for row in rows])
         headers = (find_header(grid, table, choices) for table in COLUMNS)
-        return max(len(found[1].positions) if found else 0 for found in headers), sum(map(len, grid.rows))
+        columns = max(len(found[1].positions) if found else 0 for found in headers)
+        return columns, 0 if columns else sum(map(len, grid.rows))
 
-    first_line = start.partition("\n")[0]
-    present = [separator for separator in _SEPARATORS if separator in start]
-    if len(present) > 1 and (present != [",", "|"] or "|" in first_line):
-        return max(present, key=merit)
-    # A table of one column has no separator, whatever its values hold.
-    return present[0] if present else ","
+    others = [separator for separator in _SEPARATORS[1:] if separator in start]
+    return max([",", *others], key=merit) if others else ","
 
 
 def _split(text: str, separator: str, file: str) -> list[list[str]]:

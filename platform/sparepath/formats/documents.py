@@ -8,6 +8,7 @@ from itertools import accumulate
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
+from sparepath.formats.cells import cell_text
 from sparepath.formats.draft import unreadable
 from sparepath.formats.files import MAX_NESTING
 from sparepath.model.errors import InputError
@@ -86,9 +87,7 @@ def text_of(value: Any) -> str:
     """A document's scalar as an id or a name: 7 and 7.0 are "7", and null is empty."""
     if isinstance(value, dict):
         raise TypeError("an object stands where text should")
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else _LONE_SURROGATE.sub("\ufffd", str(value).strip())
+    return _LONE_SURROGATE.sub("\ufffd", str(cell_text(value)))
 
 
 def number_of(value: Any) -> float | None:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from sparepath.formats.draft import unreadable
@@ -48,10 +49,22 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[F
         if known:
             fix = "save the file as UTF-8, or name its encoding with --encoding"
             raise unreadable(file, f"the text is not valid {known}: {error}", fix) from error
+        _refuse_mixed(content, file)
         text, findings = _decode_code_page(content, file)
     if "\0" in text:
         raise unreadable(file, "the file is not text, or is damaged", "export it again, as CSV or .xlsx")
-    return text.lstrip("\ufeff").rstrip("\x1a"), findings
+    # A Mac writes an accent apart from its letter, and the same name from Windows must match it.
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a")), findings
+
+
+def _refuse_mixed(content: bytes, file: str) -> None:
+    """UTF-8 with a few stray bytes would decode in a code page too, with every other accent garbled."""
+    text = content.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        fix = "retype it, or name another encoding with --encoding"
+        raise unreadable(file, "the file is UTF-8, but a character here is not", fix, line)
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -1,6 +1,7 @@
 """GeoJSON with points for sites and lines for spans, as a GIS or sparepath's own export writes it."""
 
 import json
+import math
 from typing import Any
 
 from sparepath.formats.attributed import OWN_TABLES, AttributedGraph, add_graph, own_tables
@@ -28,6 +29,8 @@ def course_of(geometry: Any, draft: Draft, owner: str) -> Course:
     if geometry["type"] == "MultiLineString":
         import shapely
 
+        if not all(math.isfinite(value) for part in points for point in part for value in point[:2]):
+            raise ValueError("a coordinate is not finite")
         parts = [shapely.LineString([point[:2] for point in part]) for part in points if len(part) > 1]
         joined = shapely.line_merge(shapely.MultiLineString(parts))
         if joined.geom_type != "LineString":

@@ -1,5 +1,6 @@
 """A sheet of cells, and how to tell which table it holds and where its header is."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -25,13 +26,23 @@ def find_header(grid: Grid, table: str, choices: Mapping[str, str]) -> tuple[int
     chosen = chosen_headings(table, choices)
     found = None
     for index, row in enumerate(grid.rows[:HEADER_WITHIN_ROWS]):
-        if found and sum(map(bool, grid.rows[found[0]])) > 1:
+        if found and _width(grid.rows[found[0]]) > 1:
             break
         header = match_header(table, row, chosen)
         complete = all(column in header.positions for column in REQUIRED[table])
-        if complete and (found is None or len(header.positions) > 1):
+        if complete and (found is None or len(header.positions) > 1) and not _is_data(grid, index, header):
             found = index, header
     return found
+
+
+def _is_data(grid: Grid, index: int, header: Header) -> bool:
+    """A span from site A to site B looks like a header, but has numbers in it, or rows like it above."""
+    row = grid.rows[index]
+    if not all(row[header.positions[end]] in ("A", "B", "Z") for end in "ab" if end in header.positions):
+        return False
+    has_number = any(re.fullmatch(r"[\d.,]+", cell) for cell in row)
+    like_above = index > 0 and _width(grid.rows[index - 1]) >= _width(row)
+    return header.positions.keys() == {"a", "b"} and (has_number or like_above)
 
 
 def matrix_start(grid: Grid) -> int | None:
@@ -69,10 +80,10 @@ def no_header(grid: Grid, table: str, choices: Mapping[str, str]) -> InputError:
             grid.file, "it is empty", f"give it the header {','.join(REQUIRED[table])} and rows"
         )
     chosen = chosen_headings(table, choices)
-    number, row = max(rows, key=lambda at: (len(match_header(table, at[1], chosen).positions), _width(at[1])))
-    missing = [
-        column for column in REQUIRED[table] if column not in match_header(table, row, chosen).positions
-    ]
+    headers = {number: match_header(table, row, chosen) for number, row in rows}
+    named = {n: {} if _is_data(grid, n - 1, header) else header.positions for n, header in headers.items()}
+    number, row = max(rows, key=lambda at: (len(named[at[0]]), _width(at[1])))
+    missing = [column for column in REQUIRED[table] if column not in named[number]]
     found = name_some(repr(cell[:40]) for cell in row if cell)
     problem = f"the {table} table has no column {' or '.join(map(repr, missing))}; the header has {found}"
     fix = f'add a header that names it, or say which column it is with --column {missing[0]}="HEADING"'

@@ -1,6 +1,8 @@
 """Reading sources into a network: folders, files, databases and topohub's topologies."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from sparepath.formats.assemble import Reading, assemble
@@ -13,7 +15,7 @@ from sparepath.formats.sheets import read_each, report_parts, tables_by_name
 from sparepath.model.errors import InputError, NotFoundError, name_some
 from sparepath.model.network import TABLES
 
-__all__ = ["Reading", "Sources", "listed", "read_drafts", "read_source"]
+__all__ = ["Reading", "Sources", "collector_paused", "listed", "read_drafts", "read_source"]
 
 Sources = str | Path | Sequence[str | Path]
 
@@ -24,7 +26,20 @@ _TABLES_IF_SO_NAMED = (".txt", ".xlsx", ".xls", ".ods")
 def read_source(sources: Sources, options: ReadOptions | None = None) -> Reading:
     """The checked network of one source, or of several together."""
     options = options or ReadOptions()
-    return assemble(read_drafts(sources, options), skip_invalid=options.skip_invalid)
+    with collector_paused():
+        return assemble(read_drafts(sources, options), skip_invalid=options.skip_invalid)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Reading makes a great many objects and no cycles, so Python's cycle collector would only slow it down."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def listed(sources: Sources) -> list[str | Path]:
@@ -36,7 +51,8 @@ def read_drafts(sources: Sources, options: ReadOptions, *, merging: bool = False
     if not given or not all(given):
         raise InputError("Give a source: a file, a folder, a database URL or topohub:sndlib/nobel-eu.")
     alone = len(given) == 1 and not merging
-    drafts = read_each(given, lambda source: _read(source, options, alone))
+    with collector_paused():
+        drafts = read_each(given, lambda source: _read(source, options, alone))
     if options.queries and not any(draft.format == "sql" for draft in drafts):
         raise InputError("--query needs a database among the sources.")
     return drafts

@@ -35,7 +35,7 @@ _WRITES = re.compile(r";|\b(?:insert|update|delete|merge|into|drop|alter|create|
 
 
 def read_database(source: str | Path, options: ReadOptions) -> list[Draft]:
-    """`source` is a URL, or a SQLite file. Without queries, the tables with the inventory's names are read."""
+    """`source` is a URL, or a SQLite file. Without queries, tables are found by their names."""
     name = source_name(source)
     url = URL.create("sqlite", database=str(source)) if isinstance(source, Path) else _parse(source, name)
     for table, query in options.queries.items():

@@ -3,7 +3,10 @@
 import difflib
 import math
 import re
+import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from sparepath.formats import cells
@@ -61,6 +64,7 @@ class _TableReader:
         self.shown_mark = options.decimal or cells.decimal_mark_shown(numeric)
 
     def read(self) -> Draft:
+        self._drop_descriptive_ids()
         self._report_headings()
         columns = [self._values(column) for column in COLUMNS[self.table]]
         entries = [
@@ -100,6 +104,15 @@ class _TableReader:
         self.broken.add(number)
         self.draft.refuse(message, fix, number)
 
+    def _drop_descriptive_ids(self) -> None:
+        """A column such as Name stands in for the ids, unless its values repeat."""
+        at = self.header.positions.get("id")
+        named = "id" in REQUIRED[self.table] or "id" in chosen_headings(self.table, self.options.columns)
+        if at is not None and not named and not fold(self.headings[at]).endswith("id"):
+            names = list(filter(None, self._cells("id")))
+            if len(set(names)) < len(names):
+                del self.header.positions["id"]
+
     def _report_headings(self) -> None:
         positions = self.header.positions
         renamed = [
@@ -110,7 +123,9 @@ class _TableReader:
         self.draft.report("columns read under another name", renamed)
         used = {*positions.values(), *self._geometry_overflow()}
         unused = [heading for at, heading in enumerate(self.headings) if heading and at not in used]
-        self.draft.report("ignored columns", [repr(heading) for heading in unused])
+        unnamed = [at for at, heading in enumerate(self.headings) if not heading]
+        filled = [f"number {at + 1}" for at in unnamed if any(any(row[at : at + 1]) for row in self.rows)]
+        self.draft.report("ignored columns", [*map(repr, unused), *filled])
         for column, heading in chosen_headings(self.table, self.options.columns).items():
             if column not in positions:
                 self.draft.warn(f"there is no column {heading!r} to read as {column}", "check --column")
@@ -140,24 +155,23 @@ class _TableReader:
             if column in ("units", "copies") and self.rows:
                 self.draft.note(f"there is no {column} column, so each row counts as 1")
             return [blank] * len(self.rows)
-        convert = self._converter(column)
+        texts, convert = self._cells(column), self._converter(column)
+        unusual = _SPREADSHEET_ERRORS | {""}
+        if column not in _NUMBERS and unusual.isdisjoint(texts) and Unusable not in set(map(type, texts)):
+            with suppress(CellError):
+                return list(map(convert, texts))
+        if column in _COUNTS:  # a few values repeat many times
+            convert = lru_cache(maxsize=None, typed=True)(convert)
         values, defaulted = [], []
-        for number, cell in zip(self.numbers, self._cells(column), strict=True):
-            value = blank
-            if type(cell) is Unusable or cell in _SPREADSHEET_ERRORS:
-                fix = "type the value in, with the cell formatted as text or as a number"
-                self._refuse(number, f"{column} holds {cell}", fix)
-            elif not cell and column in REQUIRED[self.table]:
-                self._refuse(number, f"{column} is blank", "fill it in, or remove the row")
-            elif not cell or (column in _NUMBERS and cell.lower() in _NO_VALUE):
-                if cell or blank == 1:
-                    defaulted.append(str(number))
-            else:
-                try:
-                    value = convert(cell)
-                except CellError as error:
-                    self._refuse(number, f"{column} {cell[:60]!r} {error.problem}", error.fix)
-            values.append(value)
+        for number, cell in zip(self.numbers, texts, strict=True):
+            try:
+                value = _value(column, cell, convert, column in REQUIRED[self.table])
+            except CellError as error:
+                self._refuse(number, f"{column} {error.problem}", error.fix)
+                value = blank
+            if value is None and (cell or blank == 1) and number not in self.broken:
+                defaulted.append(str(number))
+            values.append(blank if value is None else value)
         self.draft.report(
             f"rows whose {column} counts as {blank or 'blank'}, for lack of a number", defaulted
         )
@@ -169,7 +183,8 @@ class _TableReader:
         if column == "geometry":
             return cells.parse_course
         if column not in _NUMBERS:
-            return str
+            referred_to = column in ("a", "b") or self.table in ("sites", "spans")
+            return (lambda cell: sys.intern(str(cell))) if referred_to else str
         unit = self.header.units.get(column)
 
         def number(cell: str) -> float:
@@ -211,6 +226,20 @@ class _TableReader:
         ]
         self.draft.report("opposite demands that stay apart, since each has its own id or route", both_ways)
         add_traffic(self.draft, flows, 1.0)
+
+
+def _value(column: str, cell: str, convert: Callable[[str], Any], required: bool) -> Any:
+    """None for a blank."""
+    if type(cell) is Unusable or cell in _SPREADSHEET_ERRORS:
+        raise CellError(f"holds {cell}", "type the value in, with the cell formatted as text or as a number")
+    if not cell and required:
+        raise CellError("is blank", "fill it in, or remove the row")
+    if not cell or (column in _NUMBERS and cell.lower() in _NO_VALUE):
+        return None
+    try:
+        return convert(cell)
+    except CellError as error:
+        raise CellError(f"{cell[:60]!r} {error.problem}", error.fix) from error
 
 
 def _whole(value: float, column: str) -> float:

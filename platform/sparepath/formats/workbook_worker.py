@@ -1,7 +1,7 @@
 """Reads a workbook from stdin and prints its sheets as JSON. Run as a script, in a process of its own.
 
 calamine allocates a sheet's whole rectangle at once, and aborts its process when that fails. A few bytes
-can ask for a billion cells, so this process has a memory limit, and its death is only a refused file.
+can ask for gigabytes, so this process has a memory limit, and its death is only a refused file.
 """
 
 import contextlib
@@ -79,7 +79,7 @@ def main() -> None:
     except MemoryError:
         answer = {"too_large": True}
     except BaseException as error:  # a panic in calamine is no Exception
-        answer = {"error": str(error)}
+        answer = {"too_large": True} if "Cell limit" in str(error) else {"error": str(error)}
     sys.stdout.write(json.dumps(answer, default=lambda moment: {"holds": f"the date or time {moment}"}))
 
 

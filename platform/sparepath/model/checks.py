@@ -1,8 +1,7 @@
 """The rules that an inventory must keep, one `check_*` each."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -105,7 +104,9 @@ def check_numbers(network: Network) -> Iterator[Fault]:
     for table, column, least, most, whole in _NUMBERS:
         for record in network.table(table).values():
             value = getattr(record, column)
-            if value is None and table in ("sites", "spans"):
+            if (value is None and table in ("sites", "spans")) or (
+                type(value) is int and least <= value <= most
+            ):
                 continue
             if problem := _number_problem(value, least, most, whole):
                 if column in ("lon", "lat"):
@@ -116,7 +117,7 @@ def check_numbers(network: Network) -> Iterator[Fault]:
 
 
 def _number_problem(value: float, least: float, most: float, whole: bool) -> str | None:
-    if not isinstance(value, int | float | Real):
+    if not isinstance(value, (float, Real)):
         return "not a number"
     if not least <= value <= most:
         if value != value or abs(value) == math.inf:
@@ -166,28 +167,28 @@ def check_srlg_members(network: Network) -> Iterator[Fault]:
 
 
 def check_routes(network: Network) -> Iterator[Fault]:
+    ends = {span.id: (span.a, span.b) for span in network.spans.values()}
     for table in ("demands", "lightpaths"):
         for link in network.table(table).values():
-            if link.route and not network.is_path(link.a, link.b, link.route):
+            if link.route and (reason := _where_it_strays(ends, link.a, link.b, link.route)):
                 if unknown := list(_unknown_spans(network, table, link.id, link.route)):
                     yield from unknown
                 elif link.a in network.sites and link.b in network.sites:
-                    reason = _where_it_strays(network, link.a, link.b, link.route)
                     problem = f"has a route that is not a path from {link.a!r} to {link.b!r}: {reason}"
                     yield Fault(table, link.id, problem, "list its spans in order, or leave the route blank")
 
 
-def _where_it_strays(network: Network, a: str, b: str, route: Sequence[str]) -> str:
+def _where_it_strays(ends: Mapping[str, tuple[str, str]], a: str, b: str, route: Sequence[str]) -> str | None:
     site, passed = a, {a}
     for span_id in route:
-        span = network.spans[span_id]
-        if site not in (span.a, span.b):
+        near, far = ends.get(span_id, ("", ""))
+        if site != near and site != far:
             return f"span {span_id!r} does not touch {site!r}"
-        site = span.other(site)
+        site = far if site == near else near
         if site in passed:
             return f"it passes {site!r} twice"
         passed.add(site)
-    return f"it ends at {site!r}, not at {b!r}"
+    return None if site == b else f"it ends at {site!r}, not at {b!r}"
 
 
 def check_rings(network: Network) -> Iterator[Fault]:
@@ -215,8 +216,7 @@ def check_capacity(network: Network, faulty: set[tuple[str, str]]) -> Iterator[F
     }
     if not limits:
         return
-    routed: Counter[str] = Counter()
-    spare: Counter[str] = Counter()
+    routed, spare = dict.fromkeys(network.spans, 0), dict.fromkeys(network.spans, 0)
     holders = (
         (
             routed,
@@ -228,7 +228,7 @@ def check_capacity(network: Network, faulty: set[tuple[str, str]]) -> Iterator[F
     )
     for load, table, uses in holders:
         for holder, spans, channels in uses:
-            if (table, holder) not in faulty:
+            if not faulty or (table, holder) not in faulty:
                 for span_id in spans:
                     load[span_id] += channels
     for span_id, capacity in limits.items():
