@@ -22,6 +22,9 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 _States = NDArray[np.int64]
 
+APART, ON, ACROSS = range(3)
+"""A link's roles in a ring."""
+
 # A state has four bits for each slot of the frontier. The end of a path holds _END + its other end's slot.
 _OFF, _BARE, _FULL, _END = 0, 1, 2, 3
 _SLOTS = 13
@@ -30,7 +33,7 @@ _DEAD = 1 << 62
 
 
 @dataclass(frozen=True)
-class _Layer:
+class Layer:
     """One decision: whether a link, or a site, is on the ring. The last node of each layer is dead."""
 
     link: int | None
@@ -49,7 +52,7 @@ class LightRings:
 
 
 class RingDiagram:
-    def __init__(self, layers: Sequence[_Layer], links: int) -> None:
+    def __init__(self, layers: Sequence[Layer], links: int) -> None:
         self._layers = layers
         self._links = links
         self.size = sum(len(layer.without) for layer in layers)
@@ -67,7 +70,7 @@ class RingDiagram:
                 return None
             without, with_it, straddles = step.decide(states)
             states, child = np.unique(np.concatenate([without, with_it]), return_inverse=True)
-            layers.append(_Layer(step.link, *child.astype(np.int32).reshape(2, -1), straddles))
+            layers.append(Layer(step.link, *child.astype(np.int32).reshape(2, -1), straddles))
         return cls(_reduced(layers, states == _CLOSED), len(ends))
 
     def count(self) -> float:
@@ -94,15 +97,31 @@ class RingDiagram:
 
 @dataclass(frozen=True)
 class WeighedRings:
-    _layers: Sequence[_Layer]
-    _rest: Sequence[Floats]
+    layers: Sequence[Layer]
+    rest: Sequence[Floats]
     """By layer and node, the least weight of a way to the end."""
-    _on_ring: Floats
-    _straddling: Floats
+    on_ring: Floats
+    straddling: Floats
 
     @property
     def least(self) -> float:
-        return float(self._rest[0][0])
+        return float(self.rest[0][0])
+
+    def roles_of_lightest(self) -> NDArray[np.int64]:
+        """Each link's role in the lightest ring."""
+        roles, node = np.full(len(self.on_ring), APART), 0
+        for layer, rest in zip(self.layers, self.rest[1:], strict=True):
+            without, with_it, link = layer.without[node], layer.with_it[node], layer.link
+            if link is None:
+                node = with_it if rest[with_it] < rest[without] else without
+            elif (
+                rest[with_it] + self.on_ring[link]
+                < rest[without] + self.straddling[link] * layer.straddles[node]
+            ):
+                roles[link], node = ON, with_it
+            else:
+                roles[link], node = ACROSS if layer.straddles[node] else APART, without
+        return roles
 
     def lightest(
         self, most: int, below: float = math.inf, shuffle: np.random.Generator | None = None
@@ -111,34 +130,57 @@ class WeighedRings:
 
         The lightest rings differ little. With `shuffle` the choice is more varied, and has the lightest.
         """
-        nodes, weights = np.zeros(1, dtype=np.int32), np.zeros(1)
-        trail, others = [], below
-        for layer, rest in zip(self._layers, self._rest[1:], strict=True):
-            without = with_it = weights
-            if layer.link is not None:
-                without = weights + self._straddling[layer.link] * layer.straddles[nodes]
-                with_it = weights + self._on_ring[layer.link]
-            before = len(nodes)
-            nodes = np.concatenate([layer.without[nodes], layer.with_it[nodes]])
-            weights = np.concatenate([without, with_it])
-            outlook = weights + rest[nodes]
-            kept = np.flatnonzero(outlook < below)
-            if len(kept) > most:
-                rank = outlook[kept]
-                if shuffle is not None:
-                    rank = (rank - below) * shuffle.random(len(kept))
-                    rank[outlook[kept].argmin()] = -math.inf
-                ranked = kept[np.argpartition(rank, most)]
-                kept, others = ranked[:most], min(others, outlook[ranked[most:]].min())
-            nodes, weights = nodes[kept], weights[kept]
-            trail.append((layer.link, kept.astype(np.int32), before))
-        paths = np.argsort(weights, kind="stable")
-        weights, rings = weights[paths], np.zeros((len(self._on_ring), len(paths)), dtype=bool)
-        for link, origin, before in reversed(trail):
-            taken, paths = np.divmod(origin[paths], max(before, 1))
+        beam = Beam(self, below)
+        for layer, rest in zip(self.layers, self.rest[1:], strict=True):
+            beam.branch(layer)
+            outlook = beam.weights + rest[beam.nodes]
+            beam.keep(np.flatnonzero(outlook < below), outlook, most, shuffle)
+        return beam.rings()
+
+
+class Beam:
+    """Partial rings, followed down the diagram together."""
+
+    def __init__(self, weighed: WeighedRings, below: float) -> None:
+        self.nodes, self.weights = np.zeros(1, dtype=np.int32), np.zeros(1)
+        self._weighed = weighed
+        self._below = self._others = below
+        self._steps: list[tuple[int | None, int]] = []
+        self._origins: list[NDArray[np.int32]] = []
+
+    def branch(self, layer: Layer) -> None:
+        """Doubles the beam: first each partial ring without the layer's link or site, then each with it."""
+        without = with_it = self.weights
+        if layer.link is not None:
+            without = without + self._weighed.straddling[layer.link] * layer.straddles[self.nodes]
+            with_it = with_it + self._weighed.on_ring[layer.link]
+        self._steps.append((layer.link, max(1, len(self.nodes))))
+        self.nodes = np.concatenate([layer.without[self.nodes], layer.with_it[self.nodes]])
+        self.weights = np.concatenate([without, with_it])
+
+    def keep(
+        self, kept: NDArray[np.int64], outlook: Floats, most: int, shuffle: np.random.Generator | None = None
+    ) -> NDArray[np.int64]:
+        """Narrows the beam to the `most` best of `kept`, and returns those."""
+        if len(kept) > most:
+            rank = outlook[kept]
+            if shuffle is not None:
+                rank = (rank - self._below) * shuffle.random(len(kept))
+                rank[outlook[kept].argmin()] = -math.inf
+            ranked = kept[np.argpartition(rank, most)]
+            kept, self._others = ranked[:most], min(self._others, outlook[ranked[most:]].min())
+        self.nodes, self.weights = self.nodes[kept], self.weights[kept]
+        self._origins.append(kept.astype(np.int32))
+        return kept
+
+    def rings(self) -> LightRings:
+        paths = np.argsort(self.weights, kind="stable")
+        weights, rings = self.weights[paths], np.zeros((len(self._weighed.on_ring), len(paths)), dtype=bool)
+        for (link, before), origin in zip(self._steps[::-1], self._origins[::-1], strict=True):
+            taken, paths = np.divmod(origin[paths], before)
             if link is not None:
                 rings[link] = taken
-        return LightRings(np.ascontiguousarray(rings.T), weights, float(others))
+        return LightRings(np.ascontiguousarray(rings.T), weights, float(self._others))
 
 
 @dataclass(frozen=True)
@@ -207,7 +249,7 @@ def _steps(ends: Sequence[tuple[int, int]], order: Sequence[int]) -> Iterator[_S
         slot = {swept: place for swept, place in slot.items() if left[swept]}
 
 
-def _reduced(layers: list[_Layer], accepted: Flags) -> list[_Layer]:
+def _reduced(layers: list[Layer], accepted: Flags) -> list[Layer]:
     """Merges nodes with the same future, from the last layer up. Those with none join the dead node."""
     renumbered, below = np.where(accepted, 0, 1), 2
     reduced = []
@@ -217,6 +259,6 @@ def _reduced(layers: list[_Layer], accepted: Flags) -> list[_Layer]:
         keys = (without * below + with_it) * 2 + (layer.straddles & (without != below - 1))
         keys, renumbered = np.unique(keys, return_inverse=True)
         children = (part.astype(np.int32) for part in np.divmod(keys >> 1, below))
-        reduced.append(_Layer(layer.link, next(children), next(children), keys & 1 == 1))
+        reduced.append(Layer(layer.link, next(children), next(children), keys & 1 == 1))
         below = len(keys)
     return reduced[::-1]

@@ -167,6 +167,14 @@ class Master:
             self._raise(number, column, math.ceil(self._values[number]))
         return bool(fractional)
 
+    def loosen(self, random: np.random.Generator) -> None:
+        """Undoes a random part of a dive."""
+        share = random.uniform(0.3, 1.0)
+        for number, column in enumerate(self._columns):
+            if column is not None and self._floors.get(column) and random.random() < share:
+                self._floors[column] = max(0, self._floors[column] - int(random.integers(1, 4)))
+                self._lp.set_bounds(number, self._floors[column])
+
     def rounded_down(self) -> Selection:
         """The whole part of the solution, with each demand on its most used route."""
         block, copies, served = self._block, Counter[int](), Counter[tuple[int, int]]()

@@ -13,7 +13,7 @@ from sparepath.schemes.pcycle.master import Master
 from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
 from sparepath.schemes.pcycle.posing import MOST_MOVABLE
 from sparepath.schemes.pcycle.prices import Prices, Proof, other_routes_cost, proof_from
-from sparepath.schemes.pcycle.pricing import Pricer, SearchPricer, pool_shortlist
+from sparepath.schemes.pcycle.pricing import Pricer, SearchPricer, Shortlist, pool_shortlist
 from sparepath.schemes.pcycle.program import choose
 
 Reporter = Callable[[str, float, float], None]
@@ -22,6 +22,9 @@ Reporter = Callable[[str, float, float], None]
 _SMOOTHING = 0.7
 _ROUNDS_PER_PROOF = 10
 _FRUITLESS_SEARCHES = 3
+_FRUITLESS_DIVES = 15
+_NODES_PER_DIVE = 500
+_ROUNDS_PER_DIVE_STEP = 4
 _MOST_PROGRAM_CELLS = 2_500_000
 _MOST_POOL_CELLS = 250_000_000
 _STAGES = ((200, 200), (1000, 1000), (4000, 3000), (20_000, 5000))
@@ -77,8 +80,8 @@ class Optimiser:
         prices, support = master.prices, master.support()
         if pricer.exact and converged and not block.demands:
             prices = self._proof.prices
-        self._dive(master, converged, budget.part(0.5 if converged else 0.9))
-        self._close_gap(prices, distinct(support, master.support()), budget)
+        self._improve(master, converged, budget.part(0.7 if converged else 1.0))
+        self._close_gap(prices, support, budget)
         return self.best
 
     @property
@@ -165,14 +168,34 @@ class Optimiser:
     def _round(self, master: Master, rings: Ints, budget: Budget) -> None:
         self._consider(cida(self._block, self._pool, rings, budget, master.rounded_down()))
 
+    def _improve(self, master: Master, converged: bool, budget: Budget) -> None:
+        """Dives, and recombines the rings met with the best design's in a small integer program.
+
+        The relaxation has many optimal solutions, so a dive that is partly undone finds other rings.
+        """
+        random, fruitless = np.random.default_rng(budget.seed), 0
+        while not self._settled and not budget.expired and fruitless < _FRUITLESS_DIVES:
+            before, rings = self.best.objective, master.support()
+            self._dive(master, converged, budget.part(0.7))
+            if self._settled:
+                return
+            self._choose(distinct(rings, master.support()), budget, _NODES_PER_DIVE)
+            if self._settled or self._shortlist(_STAGES[1][0])[1]:
+                return
+            fruitless = 0 if self.best.objective < before else fruitless + 1
+            master.loosen(random)
+            master.solve(budget)
+
     def _dive(self, master: Master, converged: bool, budget: Budget) -> None:
         """Rounds a few columns up, lets the rest adjust, and repeats."""
         block, pricer, rings = self._block, self._pricer, master.support()
         self._round(master, rings, budget)
-        while not self._settled and master.fix_some(0.1 if converged else 0.25) and master.solve(budget):
+        while not self._settled and master.fix_some(0.02 if converged else 0.25) and master.solve(budget):
             self._show("rounding")
-            if converged and master.offer(pricer.search(block, master.prices, master.support(), budget), 50):
-                master.solve(budget)
+            for _ in range(_ROUNDS_PER_DIVE_STEP if converged else 0):
+                found = pricer.search(block, master.prices, master.support(), budget)
+                if not master.offer(found, 50) or not master.solve(budget):
+                    break
         self._round(master, rings, budget)
 
     def _close_gap(self, prices: Prices, in_use: Ints, budget: Budget) -> None:
@@ -184,28 +207,32 @@ class Optimiser:
         for size, nodes in _STAGES:
             if self._settled or budget.expired:
                 return
-            self._show("choosing copies")
             size = min(size, _MOST_PROGRAM_CELLS // len(block.cost))
-            enough = self.best.objective - self._step * (1 - 1e-3) - proof.bound + 1e-6 * block.unit
-            listed = self._pricer.shortlist(block, proof.prices, size, enough)
-            complete = listed.others >= enough
+            listed, complete = self._shortlist(size)
             rings = distinct(listed.rings, in_use)
             if prices is not proof.prices:
                 rings = distinct(rings, pool_shortlist(block, pool, prices, size, math.inf).rings)
-            chosen = choose(
-                block,
-                pool,
-                rings,
-                self.best.selection,
-                budget if complete or size == _STAGES[-1][0] else budget.part(0.5),
-                node_limit=None if complete else nodes,
-                on_progress=lambda objective, _: self._report(
-                    "choosing copies", min(objective or math.inf, self.best.objective), self.best.bound
-                ),
-            )
-            self._consider(chosen.selection)
+            bound = self._choose(rings, budget, None if complete else nodes)
             if listed.others > -math.inf and proof.bound > -math.inf:
                 others = min(listed.others, other_routes_cost(block, proof.prices, budget))
-                self._raise_bound(min(chosen.bound, proof.bound + others))
+                self._raise_bound(min(bound, proof.bound + others))
             if complete:
                 return
+
+    def _shortlist(self, size: int) -> tuple[Shortlist, bool]:
+        """The rings that a better design could hold, and whether they are all there."""
+        block, proof = self._block, self._proof
+        enough = self.best.objective - self._step * (1 - 1e-3) - proof.bound + 1e-6 * block.unit
+        listed = self._pricer.shortlist(block, proof.prices, size, enough)
+        return listed, listed.others >= enough
+
+    def _choose(self, rings: Ints, budget: Budget, nodes: int | None) -> float:
+        """Solves the integer program over these rings and the best design's, and returns its bound."""
+
+        def progress(objective: float | None, _: float | None) -> None:
+            self._report("choosing copies", min(objective or math.inf, self.best.objective), self.best.bound)
+
+        start = self.best.selection
+        chosen = choose(self._block, self._pool, rings, start, budget, node_limit=nodes, on_progress=progress)
+        self._consider(chosen.selection)
+        return chosen.bound

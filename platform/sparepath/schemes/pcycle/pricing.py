@@ -10,6 +10,7 @@ import numpy as np
 from sparepath.graphs.ring_diagram import Flags, Floats, RingDiagram, WeighedRings
 from sparepath.model.budget import Budget
 from sparepath.schemes.pcycle.block import Block, Ints
+from sparepath.schemes.pcycle.couplings import SrlgSearch
 from sparepath.schemes.pcycle.pool import Pool, distinct
 from sparepath.schemes.pcycle.prices import TOLERANCE, Prices, Proof, proof_from
 from sparepath.schemes.pcycle.regions import spans_around
@@ -21,6 +22,9 @@ _RINGS_PER_SEARCH = 60
 _WINDOW_SPANS = 170
 _WINDOW_NODES = 1_500_000
 _MOST_WINDOWS = 60
+_QUICK_SEARCH = (4, 1000)
+_SUBGRADIENT_STEPS = 100
+_BEAM_CELLS = 30_000_000
 _POOL_CELLS_SEARCHED = 3_000_000
 
 
@@ -121,6 +125,7 @@ class SearchPricer:
         self._windows = [] if diagram is None else [(np.arange(len(block.cost)), diagram)]
         self._coverage = np.zeros(len(block.cost))
         self._attempts = 0
+        self._srlgs = None if diagram is None or block.limited else SrlgSearch(block, diagram)
 
     @cached_property
     def model(self) -> RingModel:
@@ -130,6 +135,8 @@ class SearchPricer:
         pool = self._pool
         self._open_windows(budget)
         starts = [pool.rings[near], *self._from_windows(block, prices, budget)]
+        if self._srlgs is not None:
+            starts.append(self._srlgs.cheapest(block, prices, _QUICK_SEARCH, budget)[0][:_RINGS_PER_SEARCH])
         found = self._toggler.descend(np.concatenate(starts), prices, 30, self._random, budget)
         found = found[prices.reduced_costs(block, found, block.paths(found)) < 0]
         if pool.rings.size > _POOL_CELLS_SEARCHED:
@@ -137,7 +144,14 @@ class SearchPricer:
         return distinct(pool.add(found), pool_shortlist(block, pool, prices, _RINGS_PER_SEARCH, 0.0).rings)
 
     def prove(self, block: Block, prices: Prices, budget: Budget) -> tuple[Proof | None, Ints]:
-        rings, least = self.model.cheapest(prices, budget)
+        rings, least = block.graph.flags(()), -math.inf
+        if self._srlgs is not None:
+            effort = _SUBGRADIENT_STEPS, _BEAM_CELLS // len(block.cost)
+            rings, least = self._srlgs.cheapest(block, prices, effort, budget.part(0.5))
+            rings = rings[prices.reduced_costs(block, rings, block.paths(rings)) < 0][:_RINGS_PER_SEARCH]
+        if least < -10 * TOLERANCE * block.unit and not len(rings):
+            rings, by_scip = self.model.cheapest(prices, budget)
+            least = max(least, by_scip)
         proof = proof_from(block, self._pool, prices, least) if least > -math.inf else None
         return proof, self._pool.add(rings)
 
@@ -163,7 +177,7 @@ class SearchPricer:
 
     def _from_windows(self, block: Block, prices: Prices, budget: Budget) -> list[Flags]:
         found = []
-        for spans, diagram in self._windows * (3 if self._whole else 1):
+        for spans, diagram in self._windows:
             if budget.expired:
                 break
             on_ring, across = self._additive_weights(block, prices)
