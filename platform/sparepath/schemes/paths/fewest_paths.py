@@ -16,15 +16,17 @@ Flow = dict[tuple[str, str, str], Variable]
 
 
 def fewest_paths(pair: Pair, budget: Budget) -> None:
+    count = max(2, pair.bound or 0)
+    pair.prove(count)
     while not pair.proven and not budget.expired:
-        count = pair.bound or 2
         mip = Mip(cuts="fast")
         flows = [_path_flow(mip, pair) for _ in range(count)]
         _some_path_survives(mip, pair, flows, budget)
         _in_order(mip, pair, flows)
         result = mip.solve(budget, gap=1e9)
         if result.status == "infeasible":
-            pair.prove(count + 1)
+            count += 1
+            pair.prove(count)
             continue
         if result.found:
             pair.offer([path for flow in flows if (path := _path_of(pair, flow, result))])
