@@ -232,7 +232,7 @@ def _against_printed(regular: Group, sparse: Group) -> Iterator[Row | Table]:
             )
         )
     note = (
-        f"One draw each, in the same SCIP, capped at {PRINTED_SECONDS} s with the building of its 172,011 cut "
+        f"One draw each, in the same SCIP, capped at {PRINTED_SECONDS} s with the building of 172,011 cut "
         "rows; where the cap binds, the ratio is a lower limit. At ten times the size the programs have "
         "2^139 rows a span and cannot be built."
     )

@@ -76,11 +76,11 @@ def _random_tables(
             name, "rsg", "under 0.1 s", met=slowest_rsg < 0.1, seconds=slowest_rsg, note="the slowest draw"
         )
     note = (
-        "Fewest fibres, on bare tables in which each fibre lies under 1 to W random paths, as in the paper's "
-        "Figures 4 to 6; it gives no generator, and its figures no numbers. auto here is its branch and bound, "
-        f"started from rsg. The printed ilp runs on the first draw only, capped at {PROGRAM_SECONDS} s, and "
-        f"rounding is capped at {ROUNDING_SECONDS} s. Ratios are over auto's on the same draws. The paper finds "
-        "rounding fastest; here its time includes solving the linear program."
+        "Fewest fibres, on bare tables in which each fibre lies under 1 to W random paths, after the paper's "
+        "Figures 4 to 6; its text gives neither their generator nor their numbers. auto here is its branch "
+        "and bound, started from rsg. The printed ilp runs on the first draw only, capped at "
+        f"{PROGRAM_SECONDS} s, and rounding is capped at {ROUNDING_SECONDS} s. Ratios are over auto's on the "
+        "same draws. The paper finds rounding fastest; here its time includes the linear program."
     )
     columns = ("W", "method", "solved", "proven", "mean fibres", "cost ratio", "mean ms", "time ratio")
     yield Table(f"Survivable paths: {name}", columns, rows, note)
@@ -183,5 +183,5 @@ def _large_layers(quick: bool) -> Table:
                 (f"{a} - {b}", minimize, ours.cost, ours.bound, ours.seconds, theirs.cost, theirs.seconds)
             )
     columns = ("pair", "minimize", "auto", "bound", "seconds", "rsg", "seconds")
-    note = "80 routers of degree 4 on 200 sites, 10 s a solve. The printed ilp needs every path, and cannot be built."
+    note = "80 routers of degree 4 on 200 sites, 10 s a solve. The printed ilp cannot list every path."
     return Table("Survivable paths: a large logical layer", columns, rows, note)

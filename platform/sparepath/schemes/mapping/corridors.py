@@ -44,7 +44,7 @@ class Corridors:
         arcs = dict.fromkeys(arcs_of(layer, link, best))
         if link in layer.live and layer.can_keep(link):
             arcs.update(dict.fromkeys(arcs_of(layer, link, layer.live[link])))
-        shortest = layer.route(a, b) or ()
+        shortest = layer.shortest(link) or ()
         if self._direct and len(shortest) == 1:
             return Corridor(list(dict.fromkeys([*arcs, *arcs_of(layer, link, shortest)])), math.inf)
         cheapest, escape = layer.problem.cost_of(shortest), math.inf

@@ -67,7 +67,7 @@ def _easy_mapping(layer: Layer, augmenter: Augmenter, budget: Budget) -> Outcome
 
 def _reflective_routes(layer: Layer, direct: list[Span]) -> dict[int, Route]:
     """A span of its own for each link that has one, even where a longer way is cheaper."""
-    routes = {link: route for link, route in layer.live.items() if len(route) == 1 and layer.can_keep(link)}
+    routes: dict[int, Route] = {k: r for k, r in layer.live.items() if len(r) == 1 and layer.can_keep(k)}
     free: dict[frozenset[str], list[str]] = {}
     taken = set(routes.values())
     for span in sorted(direct, key=lambda span: layer.weights[span.id]):

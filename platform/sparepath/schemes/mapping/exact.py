@@ -37,7 +37,7 @@ def exact(problem: Problem[MappingOptions], budget: Budget) -> Outcome[MappingDe
     if best is None and (witness := find_witness(layer, budget.part(0.2))):
         return _infeasible(witness)
     budget.report("heuristics")
-    solver = _Solver(layer, best_of([best, _warm_start(layer, budget.part(0.5))]), budget)
+    solver = _Solver(layer, best_of([best, _warm_start(layer, budget.part(0.9))]), budget)
 
     fewest = solver.fewest_moves(budget.part(0.6)) if layer.live else 0.0
     bound = solver.least_cost(budget) if fewest < math.inf else math.inf
@@ -57,14 +57,14 @@ def _infeasible(message: str) -> Outcome[MappingDesign]:
 
 
 def _undecided(layer: Layer, budget: Budget) -> str:
-    cause = "within the time limit" if budget.expired else "on a network of this size"
-    advice = "Raise --time-limit" if budget.expired else "Loosen the capacities or the reach"
+    cause = "within the time limit" if budget.expired else "as the integer program would be too large"
+    advice = "Raise --time-limit" if budget.expired else "Try --method local-search with more time"
     more = "" if layer.options.augment else ", or allow new lightpaths with --augment"
     return f"No survivable mapping was found, and none was ruled out, {cause}. {advice}{more}."
 
 
 def _warm_start(layer: Layer, budget: Budget) -> Routing | None:
-    found = search(layer, budget, kicks=0 if is_small(layer) else _KICKS)
+    found = search(layer, budget, kicks=0 if is_small(layer) else _KICKS, share=0.3)
     if found is None:
         fixed, _ = mapped_and_fixed(layer, budget.part(0.2))
         return polish(fixed, budget) if fixed is not None and not fixed.critical() else None
@@ -150,15 +150,19 @@ class _Solver:
             self._corridors.widen(escaped)
 
     def _build(self, goal: Goal, offered: list[Addition], wildcard: float, budget: Budget) -> Program | None:
+        corridors, size = [], 0
+        for link in range(len(self.layer.links)):
+            if budget.expired or size > _MOST_ARCS:
+                return None
+            slack = math.inf if goal.count_moves else self._slack
+            corridors.append(self._corridors.of(link, slack, self.best.routes[link] if self.best else ()))
+            size += len(corridors[-1].arcs)
         program = Program(self.layer, goal, self.pool)
         program.offer(offered + (self.best.additions if self.best else []))
         if wildcard < math.inf:
             program.offer_wildcards(wildcard)
-        size, slack = 0, math.inf if goal.count_moves else self._slack
-        for link in range(len(self.layer.links)):
-            corridor = self._corridors.of(link, slack, self.best.routes[link] if self.best else ())
-            size += len(corridor.arcs)
-            if budget.expired or size > _MOST_ARCS:
+        for link, corridor in enumerate(corridors):
+            if budget.expired:
                 return None
             program.add_link(link, corridor)
         program.finish(self.best)

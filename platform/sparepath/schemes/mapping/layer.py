@@ -62,6 +62,7 @@ class Layer:
         routed = [link.route for link in self.links] if self.options.keep_routes else []
         self.live = {link: route for link, route in enumerate(routed) if route}
         """The routes to keep where possible."""
+        self._shortest: dict[int, Route | None] = {}
         self._distances: dict[tuple[str, bool], dict[str, float]] = {}
 
     def _room(self) -> dict[str, int]:
@@ -131,6 +132,11 @@ class Layer:
         """The cheapest route within reach."""
         priced = self.weights if weights is None else weights
         return cheapest_within(self.problem.adjacency, priced, a, b, self.limits, avoid_links=avoid)
+
+    def shortest(self, link: int) -> Route | None:
+        if link not in self._shortest:
+            self._shortest[link] = self.route(*self.ends[link])
+        return self._shortest[link]
 
     def distances(self, router: str, *, km: bool = False) -> dict[str, float]:
         if (router, km) not in self._distances:

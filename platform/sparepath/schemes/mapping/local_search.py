@@ -25,13 +25,17 @@ def local_search(problem: Problem[MappingOptions], budget: Budget) -> Outcome[Ma
     return heuristic_outcome(layer, found or route_in_turn(layer, budget), budget)
 
 
-def search(layer: Layer, budget: Budget, kicks: int) -> Routing | None:
-    """A survivable routing, or None. Each kick sends a detoured link back, and repairs the rest around it."""
+def search(layer: Layer, budget: Budget, kicks: int, share: float = 1.0) -> Routing | None:
+    """A survivable routing, or None. Each kick sends a detoured link back, and repairs the rest around it.
+
+    The kicks get a `share` of the time that the first repair leaves.
+    """
     start = route_in_turn(layer, budget)
     if start is None:
         return None
     chance = random.Random(budget.seed)
     best = _settle(start.copy(), chance, budget)
+    budget = budget.part(share)
     for _ in range(kicks):
         if budget.expired:
             break
@@ -88,10 +92,7 @@ def _repair(routing: Routing, chance: random.Random, budget: Budget) -> bool:
     fewest, stalled = len(critical), 0
     while critical and routing.cuts.parts == 1 and stalled < _PATIENCE + fewest and not budget.expired:
         failure = chance.choice(sorted(critical))
-        culprits = [link for link in sorted(routing.hit[failure]) if routing.must_avoid(link, failure)]
-        chance.shuffle(culprits)
-        options = [(*_best_change(routing, link, penalties), link) for link in culprits]
-        change, route, link = min(options, key=lambda option: option[0])
+        change, route, link = _best_culprit(routing, failure, penalties, chance)
         if change < -_NOISE:
             touched = layer.failures_on(routing.routes[link] + route)
             routing.move(link, route)
@@ -100,6 +101,23 @@ def _repair(routing: Routing, chance: random.Random, budget: Budget) -> bool:
             penalties[failure] *= 2
         fewest, stalled = (len(critical), 0) if len(critical) < fewest else (fewest, stalled + 1)
     return not critical
+
+
+def _best_culprit(
+    routing: Routing, failure: int, penalties: Sequence[float], chance: random.Random
+) -> tuple[float, Route, int]:
+    """The best change to one of the links that could mend the failure, or the first that mends it free."""
+    part = routing.parts(failure)
+    culprits = [
+        k for k in sorted(routing.hit[failure]) if part[routing.ends[k][0]] != part[routing.ends[k][1]]
+    ]
+    chance.shuffle(culprits)
+    changes = []
+    for link in culprits:
+        changes.append((*_best_change(routing, link, penalties), link))
+        if changes[-1][0] <= -penalties[failure]:
+            break
+    return min(changes, key=lambda change: change[0])
 
 
 def _best_change(routing: Routing, link: int, penalties: Sequence[float]) -> tuple[float, Route]:
@@ -141,7 +159,7 @@ def polish(routing: Routing, budget: Budget) -> Routing:
     while True:
         before = routing.rank
         routing = drop_needless(routing, budget)
-        for link, (a, b) in enumerate(routing.ends):
+        for link in range(len(routing.ends)):
             if budget.expired:
                 return routing
             current = routing.routes[link]
@@ -149,12 +167,17 @@ def polish(routing: Routing, budget: Budget) -> Routing:
                 continue
             if link in layer.live and _can_go_back(routing, link):
                 routing.move(link, layer.live[link])
-            elif (cost := layer.problem.cost_of(current)) > layer.distances(a)[b] + _NOISE:
+            elif (cost := layer.problem.cost_of(current)) > _least_cost(routing, link) + _NOISE:
                 route = _best_route(routing, link, barred)
                 if route is not None and layer.problem.cost_of(route) < cost - _NOISE:
                     routing.move(link, route)
         if routing.rank >= before:
             return routing
+
+
+def _least_cost(routing: Routing, link: int) -> float:
+    layer = routing.layer
+    return layer.problem.cost_of(layer.shortest(link) or ()) if link < len(layer.links) else 0.0
 
 
 def _can_go_back(routing: Routing, link: int) -> bool:

@@ -116,7 +116,7 @@ def route_in_turn(
             if budget.expired:
                 return None
             full = routing.full_spans()
-            route = preferred.get(link)
+            route = preferred.get(link) or (None if weigh else layer.shortest(link))
             if route is None or not full.isdisjoint(route):
                 route = layer.route(*layer.ends[link], weigh(routing) if weigh else None, full)
             if route is None:
@@ -134,7 +134,7 @@ def best_of(routings: Iterable[Routing | None]) -> Routing | None:
 
 def shortest_cost(layer: Layer, budget: Budget) -> float:
     """A bound on every design: each link on its cheapest route, as far as time allows."""
-    routes = (layer.route(a, b) for a, b in layer.ends if not budget.expired)
+    routes = (layer.shortest(link) for link in range(len(layer.links)) if not budget.expired)
     return sum(layer.problem.cost_of(route or ()) for route in routes)
 
 

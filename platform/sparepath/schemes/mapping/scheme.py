@@ -105,7 +105,7 @@ class MappingScheme(Scheme[MappingOptions, MappingDesign]):
             yield WorkItem("lightpath", name, path.spans)
 
     def deployed_inventory(self, network: Network, design: MappingDesign) -> Network:
-        """The lightpaths take those of the plan's routes that still fit, and a filled `working` column follows them."""
+        """Lightpaths take the plan's routes where these still fit, and a filled `working` column follows."""
         lightpaths = dict(network.lightpaths)
         change: Counter[str] = Counter()
         for path in (path for path in design.lightpaths if _still_stands(network, path)):

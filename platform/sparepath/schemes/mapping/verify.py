@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import networkx as nx
+import rustworkx as rx
 
 from sparepath.model.costs import background_channels, span_length
 from sparepath.model.errors import name_some
@@ -83,22 +84,13 @@ def _check_capacity(problem: Problem[MappingOptions], design: MappingDesign) -> 
 def _check_failures(
     problem: Problem[MappingOptions], design: MappingDesign, listed: set[str]
 ) -> list[Violation]:
-    lightpaths = [path for path in design.lightpaths if path.a != path.b]
-    layer = nx.MultiGraph((path.a, path.b, number) for number, path in enumerate(lightpaths))
-    if lost := _cut_off(layer):
+    layer = _Replay([path for path in design.lightpaths if path.a != path.b])
+    if lost := layer.cut_off(()):
         return [Violation(f"no lightpath joins {name_some(lost)} to the other routers")]
-    carried: dict[str, list[int]] = {}
-    for number, path in enumerate(lightpaths):
-        for span_id in path.spans:
-            carried.setdefault(span_id, []).append(number)
-
     violations, excused = [], set()
     for failure in problem.failures:
-        down = {
-            number: lightpaths[number] for span_id in failure.spans for number in carried.get(span_id, ())
-        }
-        if lost := _cut_off_without(layer, down):
-            if failure.id in listed and _separates_by_fibre(problem.network, failure, set(layer)):
+        if lost := layer.cut_off(failure.spans):
+            if failure.id in listed and _separates_by_fibre(problem.network, failure, set(layer.routers)):
                 excused.add(failure.id)
             else:
                 violations.append(Violation(f"{name_some(lost)} lose the other routers", failure.name))
@@ -108,18 +100,26 @@ def _check_failures(
     ]
 
 
-def _cut_off_without(layer: nx.MultiGraph, down: dict[int, MappedLightpath]) -> list[str]:
-    edges = [(path.a, path.b, number) for number, path in down.items()]
-    layer.remove_edges_from(edges)
-    lost = _cut_off(layer) if edges else []
-    layer.add_edges_from(edges)
-    return lost
+class _Replay:
+    def __init__(self, lightpaths: Sequence[MappedLightpath]) -> None:
+        self.routers = list(dict.fromkeys(end for path in lightpaths for end in (path.a, path.b)))
+        self._graph: rx.PyGraph[str, None] = rx.PyGraph()
+        node = dict(zip(self.routers, self._graph.add_nodes_from(self.routers), strict=True))
+        self._carried: dict[str, set[int]] = {}
+        for path in lightpaths:
+            edge = self._graph.add_edge(node[path.a], node[path.b], None)
+            for span_id in path.spans:
+                self._carried.setdefault(span_id, set()).add(edge)
 
-
-def _cut_off(layer: nx.MultiGraph) -> list[str]:
-    """The routers outside the largest part."""
-    largest: set[str] = max(nx.connected_components(layer), key=len, default=set())
-    return [router for router in layer if router not in largest] if len(largest) < len(layer) else []
+    def cut_off(self, spans: Iterable[str]) -> list[str]:
+        """The routers outside the largest part, once these spans are down."""
+        left = self._graph.copy()
+        for edge in {edge for span_id in spans for edge in self._carried.get(span_id, ())}:
+            left.remove_edge_from_index(edge)
+        if rx.number_connected_components(left) <= 1:
+            return []
+        largest = max(rx.connected_components(left), key=len)
+        return [router for node, router in enumerate(self.routers) if node not in largest]
 
 
 def _separates_by_fibre(network: Network, failure: Failure, routers: set[str]) -> bool:

@@ -102,7 +102,7 @@ def _forced_together(layer: Layer, budget: Budget) -> Iterator[str]:
     for link, (a, b) in enumerate(layer.ends):
         if budget.expired:
             return
-        suspects = layer.failures_on(layer.route(a, b) or ())
+        suspects = layer.failures_on(layer.shortest(link) or ())
         while suspects:
             failure = suspects.pop()
             detour = layer.route(a, b, avoid=layer.failures[failure].spans)

@@ -107,7 +107,7 @@ def _link_program(pair: Pair, budget: Budget) -> None:
 
 
 def _from_lists(choose: Chooser | None, pairs: list[Pair], budget: Budget) -> list[str]:
-    """One of the paper's methods on each pair's listed paths: a heuristic, or for None its integer program."""
+    """A method of the paper on each pair's listed paths: a heuristic, or for None its integer program."""
     capped, late = [], []
     for pair, share in _in_turn(pairs, budget):
         options = pair.layer.options
