@@ -116,7 +116,10 @@ def _over_capacity(stuck: Sequence[Solved], whole: bool) -> Outcome[PCycleDesign
 def _outcome(problem: _Problem, posed: Posed, parts: Sequence[Solved], method: str) -> Outcome[PCycleDesign]:
     design = assemble(problem, posed, parts)
     working = working_under(problem.network, design)
-    cost = sum(part.selection.cost(part.block, part.pool) for part in parts)
+    # Under --joint, working channels count also where no ring or route can go.
+    loops = [span.id for span in problem.network.spans.values() if span.a == span.b and problem.options.joint]
+    fixed = sum(problem.costs[span] * working[span] for span in loops)
+    cost = fixed + sum(part.selection.cost(part.block, part.pool) for part in parts)
     stats: dict[str, Any] = {
         "blocks": len(parts),
         "cycles_considered": sum(len(part.pool) for part in parts),
@@ -127,13 +130,15 @@ def _outcome(problem: _Problem, posed: Posed, parts: Sequence[Solved], method: s
         changes = sum(part.selection.changes(part.pool) for part in parts)
         stats["changes"] = changes
         stats["objective"] = tidy_number(round(cost + changes * problem.options.change_cost, 9))
-        stats["objective_bound"] = tidy_number(_total([part.objective_bound for part in parts], posed.whole))
+        stats["objective_bound"] = tidy_number(
+            _total([fixed, *(part.objective_bound for part in parts)], posed.whole)
+        )
     if method == "auto":
         method = "colgen" if any(part.method == "colgen" for part in parts) else "exact"
     return Outcome(
         design,
         cost,
-        _total([part.bound for part in parts], posed.whole),
+        _total([fixed, *(part.bound for part in parts)], posed.whole),
         [Unprotected(s, duty.hopeless) for s, duty in posed.duties.items() if duty.hopeless and working[s]],
         method=method,
         warnings=list(dict.fromkeys(_warnings(problem, posed, parts, design))),

@@ -23,6 +23,7 @@ _SMOOTHING = 0.7
 _ROUNDS_PER_PROOF = 10
 _FRUITLESS_SEARCHES = 3
 _FRUITLESS_DIVES = 15
+_MOST_NEEDS_DIVED_FINELY = 300
 _NODES_PER_DIVE = 500
 _ROUNDS_PER_DIVE_STEP = 4
 _MOST_PROGRAM_CELLS = 2_500_000
@@ -70,11 +71,11 @@ class Optimiser:
         if self._settled or budget.expired:
             return self.best
         if isinstance(pricer, SearchPricer):
-            self._relax(pricer, self._proof.prices, budget.part(0.15))
+            self._relax(pricer, self._proof.prices, budget.part(0.1))
         if 0 < len(block.demands) <= MOST_MOVABLE:
             self._generate(Master(block, pool, self.best.selection, any_route=True), budget.part(0.3), True)
         master = Master(block, pool, self.best.selection)
-        converged = self._generate(master, budget.part(0.75))
+        converged = self._generate(master, budget.part(0.8))
         if converged and isinstance(pricer, SearchPricer):
             self._prove_by_steps(pricer, master, budget.part(0.6))
         prices, support = master.prices, master.support()
@@ -110,7 +111,7 @@ class Optimiser:
     def _relax(self, pricer: SearchPricer, prices: Prices, budget: Budget) -> None:
         self._show("bounding")
         working = self._block.working(self.best.selection.routes)
-        if relaxed := pricer.model.relaxed_prices(prices.tolls, working, budget):
+        if relaxed := pricer.model.relaxed_prices(self._block, prices.tolls, working, budget):
             self._accept(proof_from(self._block, self._pool, relaxed))
 
     def _generate(self, master: Master, budget: Budget, any_route: bool = False) -> bool:
@@ -190,9 +191,10 @@ class Optimiser:
         """Rounds a few columns up, lets the rest adjust, and repeats."""
         block, pricer, rings = self._block, self._pricer, master.support()
         self._round(master, rings, budget)
-        while not self._settled and master.fix_some(0.02 if converged else 0.25) and master.solve(budget):
+        finely = converged and len(block.needs) <= _MOST_NEEDS_DIVED_FINELY
+        while not self._settled and master.fix_some(0.02 if finely else 0.25) and master.solve(budget):
             self._show("rounding")
-            for _ in range(_ROUNDS_PER_DIVE_STEP if converged else 0):
+            for _ in range(_ROUNDS_PER_DIVE_STEP if finely else 0):
                 found = pricer.search(block, master.prices, master.support(), budget)
                 if not master.offer(found, 50) or not master.solve(budget):
                     break
@@ -222,7 +224,8 @@ class Optimiser:
     def _shortlist(self, size: int) -> tuple[Shortlist, bool]:
         """The rings that a better design could hold, and whether they are all there."""
         block, proof = self._block, self._proof
-        enough = self.best.objective - self._step * (1 - 1e-3) - proof.bound + 1e-6 * block.unit
+        margin = 1e-3 * self._step + 1e-6 * block.unit + 4e-9 * self.best.objective
+        enough = self.best.objective - self._step - proof.bound + margin
         listed = self._pricer.shortlist(block, proof.prices, size, enough)
         return listed, listed.others >= enough
 
@@ -235,4 +238,5 @@ class Optimiser:
         start = self.best.selection
         chosen = choose(self._block, self._pool, rings, start, budget, node_limit=nodes, on_progress=progress)
         self._consider(chosen.selection)
-        return chosen.bound
+        # The start is a solution, so a claim that there is none is a numerical failure.
+        return chosen.bound if chosen.selection is not None else -math.inf

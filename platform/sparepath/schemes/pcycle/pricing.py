@@ -13,15 +13,13 @@ from sparepath.schemes.pcycle.block import Block, Ints
 from sparepath.schemes.pcycle.couplings import SrlgSearch
 from sparepath.schemes.pcycle.pool import Pool, distinct
 from sparepath.schemes.pcycle.prices import TOLERANCE, Prices, Proof, proof_from
-from sparepath.schemes.pcycle.regions import spans_around
 from sparepath.schemes.pcycle.ring_model import RingModel
 from sparepath.schemes.pcycle.toggling import Toggler
+from sparepath.schemes.pcycle.windows import Windows
 
 _CELLS_PER_BATCH = 1_000_000
 _RINGS_PER_SEARCH = 60
-_WINDOW_SPANS = 170
-_WINDOW_NODES = 1_500_000
-_MOST_WINDOWS = 60
+_MOST_SPANS_FOR_SCIP = 300
 _QUICK_SEARCH = (4, 1000)
 _SUBGRADIENT_STEPS = 100
 _BEAM_CELLS = 30_000_000
@@ -120,11 +118,8 @@ class SearchPricer:
         self._block = block
         self._pool = pool
         self._random = np.random.default_rng(seed)
-        self._toggler = Toggler(block, short)
-        self._whole = diagram is not None
-        self._windows = [] if diagram is None else [(np.arange(len(block.cost)), diagram)]
-        self._coverage = np.zeros(len(block.cost))
-        self._attempts = 0
+        self._toggler = Toggler(block.graph, short)
+        self._windows = Windows(block.graph, diagram, self._random)
         self._srlgs = None if diagram is None or block.limited else SrlgSearch(block, diagram)
 
     @cached_property
@@ -133,11 +128,10 @@ class SearchPricer:
 
     def search(self, block: Block, prices: Prices, near: Ints, budget: Budget) -> Ints:
         pool = self._pool
-        self._open_windows(budget)
-        starts = [pool.rings[near], *self._from_windows(block, prices, budget)]
+        starts = [pool.rings[near], *self._windows.light_rings(block, prices, budget)]
         if self._srlgs is not None:
             starts.append(self._srlgs.cheapest(block, prices, _QUICK_SEARCH, budget)[0][:_RINGS_PER_SEARCH])
-        found = self._toggler.descend(np.concatenate(starts), prices, 30, self._random, budget)
+        found = self._toggler.descend(block, np.concatenate(starts), prices, self._random, budget)
         found = found[prices.reduced_costs(block, found, block.paths(found)) < 0]
         if pool.rings.size > _POOL_CELLS_SEARCHED:
             return pool.add(found)
@@ -149,50 +143,15 @@ class SearchPricer:
             effort = _SUBGRADIENT_STEPS, _BEAM_CELLS // len(block.cost)
             rings, least = self._srlgs.cheapest(block, prices, effort, budget.part(0.5))
             rings = rings[prices.reduced_costs(block, rings, block.paths(rings)) < 0][:_RINGS_PER_SEARCH]
-        if least < -10 * TOLERANCE * block.unit and not len(rings):
-            rings, by_scip = self.model.cheapest(prices, budget)
+        if (
+            least < -10 * TOLERANCE * block.unit
+            and not len(rings)
+            and len(block.cost) <= _MOST_SPANS_FOR_SCIP
+        ):
+            rings, by_scip = self.model.cheapest(block, prices, budget)
             least = max(least, by_scip)
         proof = proof_from(block, self._pool, prices, least) if least > -math.inf else None
         return proof, self._pool.add(rings)
 
     def shortlist(self, block: Block, prices: Prices, most: int, below: float) -> Shortlist:
         return Shortlist(pool_shortlist(block, self._pool, prices, most, below).rings, -math.inf)
-
-    def _open_windows(self, budget: Budget) -> None:
-        """A few more in each round, around the spans that the fewest cover, so that work starts at once."""
-        graph = self._block.graph
-        for _ in range(3):
-            if self._whole or self._attempts == _MOST_WINDOWS or self._coverage.min() >= 3:
-                return
-            self._attempts += 1
-            centre = int((self._coverage + self._random.random(len(self._coverage))).argmin())
-            size, diagram = _WINDOW_SPANS, None
-            while diagram is None and size > 2 and not budget.expired:
-                spans = np.array(spans_around(graph, graph.ends[centre][0], size))
-                diagram = RingDiagram.build([graph.ends[span] for span in spans], _WINDOW_NODES, budget)
-                size = size * 2 // 3
-            if diagram is not None:
-                self._windows.append((spans, diagram))
-                self._coverage[spans] += 1
-
-    def _from_windows(self, block: Block, prices: Prices, budget: Budget) -> list[Flags]:
-        found = []
-        for spans, diagram in self._windows:
-            if budget.expired:
-                break
-            on_ring, across = self._additive_weights(block, prices)
-            light = diagram.weigh(on_ring[spans], across[spans]).lightest(12, 0.0, self._random).rings
-            found.append(np.zeros((len(light), len(block.cost)), dtype=bool))
-            found[-1][:, spans] = light
-        return found
-
-    def _additive_weights(self, block: Block, prices: Prices) -> tuple[Floats, Floats]:
-        """An estimate in which one span of each SRLG, drawn by its price, is the one served."""
-        worth, on_ring = prices.needs.copy(), block.cost + prices.tolls
-        for rows in block.groups:
-            served = rows[int((worth[rows] * self._random.random(len(rows))).argmax())]
-            for row in set(rows) - {served}:
-                worth[row] = 0
-                on_ring[block.needs[row].span] += worth[served] * self._random.random()
-        by_span = Prices(worth, prices.tolls).by_span(block)
-        return on_ring - by_span, -2 * by_span

@@ -26,7 +26,10 @@ _SAFETY = 1 - 1e-6
 
 
 class RingModel:
-    """Variables by position: spans on the ring, then paths per need, sites, straddlers, and SRLG choices."""
+    """Variables by position: spans on the ring, then paths per need, sites, straddlers, and SRLG choices.
+
+    It takes its shape from one block, and serves any that differ from it in costs only.
+    """
 
     def __init__(self, block: Block) -> None:
         self._block = block
@@ -44,13 +47,13 @@ class RingModel:
         ]
         self._cuts: dict[tuple[tuple[int, float], ...], Cut] = {}
 
-    def relaxed_prices(self, tolls: Floats, working: Floats, budget: Budget) -> Prices | None:
+    def relaxed_prices(self, block: Block, tolls: Floats, working: Floats, budget: Budget) -> Prices | None:
         """Prices at which no ring has a negative reduced cost.
 
         The constraints have no constant term, so they also hold for the sum of a design's copies. These are
         the duals of the least such sum, which hold after any number of rounds of cuts.
         """
-        block, lp = self._block, LinearProgram()
+        lp = LinearProgram()
         costs = ((block.cost + tolls) / block.unit).tolist()
         for variable in range(self._size):
             lp.add_column(costs[variable] if variable < len(costs) else 0.0)
@@ -66,9 +69,9 @@ class RingModel:
             cuts = list(self._thin_cuts(solution.values.tolist(), 1e-3, budget))
         return prices
 
-    def cheapest(self, prices: Prices, budget: Budget) -> tuple[Flags, float]:
+    def cheapest(self, block: Block, prices: Prices, budget: Budget) -> tuple[Flags, float]:
         """Rings that may have a negative reduced cost, and a value that no ring's is under."""
-        block, mip = self._block, Mip(presolve="fast", heuristics="fast", cuts="off")
+        mip = Mip(presolve="fast", heuristics="fast", cuts="off")
         variables = [mip.binary(cost / block.unit) for cost in (block.cost + prices.tolls).tolist()]
         variables += [mip.continuous(-worth / block.unit, upper=2) for worth in prices.needs.tolist()]
         variables += [mip.binary() for _ in range(self._site, self._size)]

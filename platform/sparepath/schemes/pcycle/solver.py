@@ -26,6 +26,11 @@ _QUICKLY_LISTED = 20_000
 _SHORT_RINGS = 5000
 _MOST_CANDIDATE_CELLS = 100_000_000
 
+_TOO_MANY = (
+    "There are too many cycles to list, so the design is from short cycles and has no bound. "
+    "--method auto gives a cheaper one."
+)
+
 
 @dataclass(frozen=True)
 class Solved:
@@ -92,14 +97,13 @@ class BlockSolver:
             if method == "colgen":
                 toggles = pool.rings[distinct(basic, short[: len(block.cost)])]
                 pricer = SearchPricer(block, pool, diagram, toggles, budget.seed)
-        solved = self._optimised(method, pricer, basic, budget)
-        if method == "exact" and not listable:
-            warning = (
-                "There are too many cycles to list, so the design is from short cycles and has no bound. "
-                "--method auto gives a cheaper one."
-            )
-            return Solved(block, pool, solved.selection, method, warning=warning)
-        return solved
+        if method == "colgen" or listable:
+            return self._optimised(method, pricer, basic, budget)
+        # What is proven over the short rings alone is no bound, and is not shown as one.
+        report = self._report
+        self._report = lambda stage, objective, _: report(stage, objective, 0.0)
+        selection = self._optimised(method, pricer, basic, budget).selection
+        return Solved(block, pool, selection, method, warning=_TOO_MANY)
 
     def _optimised(self, method: str, pricer: Pricer, basic: Ints, budget: Budget) -> Solved:
         block, pool = self._block, self._pool

@@ -7,10 +7,11 @@ from scipy.sparse import csr_array
 
 from sparepath.graphs.ring_diagram import Flags, Floats
 from sparepath.model.budget import Budget
-from sparepath.schemes.pcycle.block import Block, Ints
+from sparepath.schemes.pcycle.block import Block, Graph, Ints
 from sparepath.schemes.pcycle.prices import TOLERANCE, Prices
 
 _LONGEST_TOGGLE = 12
+_MOST_STEPS = 30
 _CELLS_PER_STEP = 400_000
 
 
@@ -21,9 +22,8 @@ class Toggler:
     that it touches, which is exact without SRLGs and limits, and the best few are then priced in full.
     """
 
-    def __init__(self, block: Block, short: Flags) -> None:
-        graph = block.graph
-        self._block = block
+    def __init__(self, graph: Graph, short: Flags) -> None:
+        self._graph = graph
         self._short = short = np.unique(short[short.sum(axis=1) <= _LONGEST_TOGGLE], axis=0)
         self._by_span = csr_array(short.view(np.int8))
         self._by_site = csr_array(graph.sites_on(short).view(np.int8))
@@ -34,19 +34,19 @@ class Toggler:
         self._real = np.arange(self._spans.shape[1]) < short.sum(axis=1)[:, None]
 
     def descend(
-        self, rings: Flags, prices: Prices, steps: int, random: np.random.Generator, budget: Budget
+        self, block: Block, rings: Flags, prices: Prices, random: np.random.Generator, budget: Budget
     ) -> Flags:
-        """Where each ring ends up, after at most `steps` toggles."""
-        block, rings = self._block, rings.copy()
+        """Where each ring ends up."""
+        rings = rings.copy()
         reduced = prices.reduced_costs(block, rings, block.paths(rings))
         worth = prices.by_span(block)
         between = csr_array((worth, (block.graph.a, block.graph.b)), shape=(len(block.graph.sites),) * 2)
         between += between.T
         moving = np.arange(len(rings))
-        for _ in range(steps):
+        for _ in range(_MOST_STEPS):
             if not len(moving) or not len(self._short) or budget.expired:
                 break
-            ring, toggle, gain = self._toggles(rings[moving], block.cost + prices.tolls + worth, between)
+            ring, toggle, gain = self._toggles(rings[moving], block.cost + prices.tolls, worth, between)
             if block.limited:
                 gain = random.random(len(gain))
             order = np.lexsort((-gain, ring))
@@ -62,9 +62,11 @@ class Toggler:
             rings[moving], reduced[moving] = neighbours[best], values[best]
         return rings
 
-    def _toggles(self, rings: Flags, weights: Floats, between: csr_array) -> tuple[Ints, Ints, Floats]:
+    def _toggles(
+        self, rings: Flags, cost: Floats, worth: Floats, between: csr_array
+    ) -> tuple[Ints, Ints, Floats]:
         """Every (ring, short ring) that toggles to a ring, and the estimated fall in reduced cost."""
-        on = self._block.graph.sites_on(rings)
+        on = self._graph.sites_on(rings)
         shared = self._by_span @ rings.T.view(np.int8)
         toggle, ring = np.nonzero((shared > 0) & (self._by_site @ on.T.view(np.int8) == shared + 1))
         spans, sites, real, row = self._spans[toggle], self._sites[toggle], self._real[toggle], ring[:, None]
@@ -72,7 +74,7 @@ class Toggler:
         change = (~on[row, sites] * 1.0 - (leaving & rings[row, self._before[toggle]])) * real
         pull = (between @ on.T.astype(float))[sites, row]
         # Among the sites of a short ring, only its own spans are counted: it rarely has a chord.
-        worth = weights - self._block.cost
+        weights = cost + worth
         both_change = change * np.take_along_axis(change, self._following(toggle), axis=1)
         gain = (2 * leaving - 1) * weights[spans] * real + 2 * change * pull + 2 * both_change * worth[spans]
         return ring, toggle, gain.sum(axis=1)
