@@ -258,3 +258,17 @@ def test_without_time_there_is_still_a_design_and_a_true_bound(method):
     assert plan.bound <= 42.195896 < plan.cost
     trenches = design_plan(diamonds(2), "access", Budget.of(0), method=method, options={"metric": "spans"})
     assert trenches.bound <= 1001 < trenches.cost
+
+
+def test_a_very_deep_tree_without_time_doubles_its_uplinks():
+    chain = [Site(f"t{n}", x=n, y=0, parent=f"t{n - 1}" if n else None) for n in range(2000)]
+    plan = design_plan(Network.of(sites=chain), "access", Budget.of(0))
+    assert (plan.status, plan.cost, plan.stats["no_y_optimum"]) == ("feasible", 1999, None)
+
+
+@pytest.mark.parametrize("method", ["direct", "indirect"])
+def test_a_paper_method_says_when_the_tree_is_too_large_for_it(method):
+    plan = access(case("access-random-2430"), "rectilinear", method=method, time_limit=600)
+    assert (plan.status, plan.stats["triples"]) == ("feasible", 941)
+    assert f"too large for --method {method}" in plan.warnings[0]
+    assert plan.bound <= 164.49764 < plan.cost <= 4 / 3 * plan.bound

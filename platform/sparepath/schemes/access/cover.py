@@ -48,6 +48,8 @@ class Choice:
     matching_calls: int = 0
     programs: int = 0
     """How many components went to SCIP."""
+    too_large: bool = False
+    """The method could not search some component, and gave its edge cover."""
 
     @classmethod
     def union(cls, parts: Iterable["Choice"]) -> "Choice":
@@ -57,6 +59,7 @@ class Choice:
             sum(part.most_saved for part in listed),
             sum(part.matching_calls for part in listed),
             sum(part.programs for part in listed),
+            any(part.too_large for part in listed),
         )
 
 
@@ -106,12 +109,9 @@ def greedy_choice(savings: Savings) -> Choice:
     return Choice(groups, sum(best_share.values()))
 
 
-def sizes(cover: Cover) -> Counter[str]:
-    """How much is left after pruning."""
+def tally(counts: Counter[str], cover: Cover, choice: Choice) -> None:
+    """Add a level's figures: what was left after pruning, and the work that it took."""
     triples = [sum(len(group) == 3 for group in part) for part in components(cover.savings)]
-    return Counter(
-        pairs=len(cover.savings) - sum(triples),
-        triples=sum(triples),
-        components=len(triples),
-        most_triples_in_component=max(triples, default=0),
-    )
+    counts.update(pairs=len(cover.savings) - sum(triples), triples=sum(triples), components=len(triples))
+    counts["most_triples_in_component"] = max([counts["most_triples_in_component"], *triples])
+    counts.update(matching_calls=choice.matching_calls, scip_components=choice.programs)

@@ -1,7 +1,7 @@
 """The direct simplex cover: Algorithm 2 of Xu, Anshelevich and Chiang, with their search policy."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from sparepath.model.budget import Budget
@@ -29,7 +29,9 @@ def direct(cover: Cover, budget: Budget) -> Choice:
     for part in components(cover.savings):
         choice = paired(part, cover.alone, budget)
         triples = sum(len(group) == 3 for group in part)
-        if triples and len(part) - triples <= MOST_MATCHED and not budget.expired:
+        if triples and len(part) - triples > MOST_MATCHED:
+            choice = replace(choice, too_large=True)
+        elif triples and not budget.expired:
             search = _Search(part, choice.groups)
             proven = search.run(budget)
             groups = [*search.stars, *search.pairs]
@@ -46,7 +48,7 @@ class _Search:
         self.calls = 0
         self._savings = savings
         self._least_gain = NOISE * max(savings.values())
-        self._triples = [group for group in savings if len(group) == 3]
+        self._triples: list[Group] = [group for group in savings if len(group) == 3]
         self._neighbours: dict[int, list[int]] = {}
         for a, b in (pair for group in savings for pair in combinations(group, 2)):
             self._neighbours.setdefault(a, []).append(b)

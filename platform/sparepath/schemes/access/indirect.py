@@ -1,9 +1,10 @@
 """The indirect approach: Algorithm 1 of Xu, Anshelevich and Chiang, on two copies of the terminals."""
 
+from dataclasses import replace
 from itertools import combinations, cycle
 
 from sparepath.model.budget import Budget
-from sparepath.schemes.access.cover import NOISE, Choice, Cover, Group, saved_by, terminals_of
+from sparepath.schemes.access.cover import NOISE, Choice, Cover, Group, Savings, saved_by, terminals_of
 from sparepath.schemes.access.matching import MOST_MATCHED, blossom, edge_cover
 
 
@@ -13,7 +14,9 @@ def indirect(cover: Cover, budget: Budget) -> Choice:
     It toggles two triples at a time, depth first, until no two save. With t triples that takes O(t^2)
     perfect matchings of the whole graph per round.
     """
-    if 2 * len(cover.savings) + len(cover.alone) > MOST_MATCHED or budget.expired:
+    if 2 * len(cover.savings) + len(cover.alone) > MOST_MATCHED:
+        return replace(edge_cover(cover, budget), too_large=True)
+    if budget.expired:
         return edge_cover(cover, budget)
     doubled = _Doubled(cover)
     proven = doubled.improve(budget)
@@ -65,7 +68,9 @@ class _Doubled:
         if len(covered) < 3 * len(stars):
             return None
         self.calls += 1
-        edges = {g: -cost for g, cost in self._costs.items() if len(g) == 2 and covered.isdisjoint(g)}
+        edges: Savings = {
+            g: -cost for g, cost in self._costs.items() if len(g) == 2 and covered.isdisjoint(g)
+        }
         pairs = blossom(edges, perfect=True)
         return sorted(stars) + pairs if len(covered) + 2 * len(pairs) == 2 * self._size else None
 

@@ -45,7 +45,7 @@ def edge_cover(cover: Cover, budget: Budget) -> Choice:
 
 def paired(part: Savings, alone: Sequence[float], budget: Budget) -> Choice:
     """One component's edge cover."""
-    pairs = {group: saving for group, saving in part.items() if len(group) == 2}
+    pairs: Savings = {group: saving for group, saving in part.items() if len(group) == 2}
     if len(pairs) > MOST_MATCHED or budget.expired:
         best = best_groups(pairs, budget)
     else:

@@ -2,14 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from sparepath.model.budget import Budget
-from sparepath.model.errors import name_some
-from sparepath.model.plan import Unprotected
-from sparepath.schemes.access.cover import Chooser, saved_by, sizes, turn
+from sparepath.schemes.access.cautions import cautions, guarantee, unprotected
+from sparepath.schemes.access.cover import Chooser, saved_by, tally, turn
 from sparepath.schemes.access.design import Backup
 from sparepath.schemes.access.open_ground import OpenGround
 from sparepath.schemes.access.options import AccessOptions
@@ -22,7 +20,8 @@ from sparepath.schemes.access.trenches import Trenches, hopeless_terminals, in_t
 from sparepath.schemes.base import Outcome, Problem
 
 _SECONDS_TO_FINISH_A_SITE = 4e-5
-_NOTABLE_STRETCH = 0.001
+_LEVELS_WORTH_OVERTIME = 50
+"""With more than this many left when time is up, the rest are not surveyed."""
 
 
 def auto(problem: Problem[AccessOptions], budget: Budget) -> Outcome[Backup]:
@@ -74,8 +73,12 @@ class _Job:
         terrain = self._terrain()
         laying = budget.part(1.0 if len(self._levels) == 1 else 0.7)
         counts: Counter[str] = Counter()
-        bound, waiting = 0.0, len(self._terminals)
+        bound, waiting, too_large = 0.0, len(self._terminals), False
         for number, level in enumerate(self._levels, 1):
+            far_to_go = len(self._levels) - number > _LEVELS_WORTH_OVERTIME
+            if far_to_go and budget.expired and isinstance(terrain, OpenGround):
+                terrain.double_uplinks(self._terminals[-waiting:])
+                break
             budget.report(f"level {number}")
             share = turn(laying, len(level), waiting)
             cover = terrain.survey(level, share)
@@ -83,10 +86,8 @@ class _Job:
             terrain.lay(choice.groups)
             # Whatever the levels above have laid, this one's cover is a part of the whole problem.
             bound = max(bound, cover.bound(choice.most_saved))
-            found = sizes(cover)
-            largest = max(counts["most_triples_in_component"], found["most_triples_in_component"])
-            counts.update(found, matching_calls=choice.matching_calls, scip_components=choice.programs)
-            counts["most_triples_in_component"] = largest
+            tally(counts, cover, choice)
+            too_large |= choice.too_large
             waiting -= len(level)
         design, cost = terrain.backup()
         stats: dict[str, Any] = {"terminals": len(self._terminals), "levels": len(self._levels), **counts}
@@ -95,7 +96,8 @@ class _Job:
             relaxed, no_y_optimum = self._relaxations(budget)
             bound = max(bound, relaxed)
             stats["no_y_optimum"] = no_y_optimum
-        return Outcome(design, cost, bound, method=method, stats=stats)
+        gave_up = f"Part of the tree is too large for --method {method}, and has no junctions. Use auto."
+        return Outcome(design, cost, bound, method=method, warnings=[gave_up] * too_large, stats=stats)
 
     def _relaxations(self, budget: Budget) -> tuple[float, float | None]:
         """A lower bound, and the optimum under the paper's "No Y" rule if there is time to prove it.
@@ -138,50 +140,8 @@ class _Job:
         )
 
     def finished(self, outcome: Outcome[Backup]) -> Outcome[Backup]:
-        return replace(outcome, unprotected=self._unprotected(), warnings=self._warnings(outcome))
-
-    def _unprotected(self) -> list[Unprotected]:
-        tree = self._tree
-        culprit: dict[str, str] = {}
-        for site in tree.below(self._hopeless):
-            culprit[site] = site if site in self._hopeless else culprit[tree.parents[site]]
-        own = "no trench leads to a root, or to a terminal of its level or above"
-        return [
-            Unprotected(site, own if cause == site else f"its uplinks pass {cause}, which has no backup")
-            for site, cause in culprit.items()
-        ]
-
-    def _warnings(self, outcome: Outcome[Backup]) -> Sequence[str]:
-        warnings = []
-        parents = self._tree.parents
-        links = outcome.design.links if outcome.design else ()
-        twins = [a for link in links for a, b in ((link.a, link.b), (link.b, link.a)) if parents.get(a) == b]
-        if twins:
-            warnings.append(
-                f"These terminals are backed up straight to their parent: {name_some(twins)}. "
-                "Lay that cable apart from the uplink, or one cut takes both."
-            )
+        assert outcome.design is not None
+        warnings = [*outcome.warnings, *cautions(self._problem, self._tree, self.plane, outcome.design)]
         if len(self._levels) > 1 and not _proven(outcome):
-            warnings.append(_guarantee(outcome, len(self._levels)))
-        if self.plane is not None:
-            spans_at = self._problem.adjacency
-            if outside := [site for site in spans_at if site not in self._tree and not spans_at[site]]:
-                warnings.append(
-                    f"These sites have no parent, child or span, and are left out: {name_some(outside)}."
-                )
-            if (stretch := self.plane.stretch()) > _NOTABLE_STRETCH:
-                warnings.append(
-                    f"The sites lie so far apart that the flat map overstates lengths by up to {stretch:.1%}. "
-                    "Solve each region on its own."
-                )
-        return warnings
-
-
-def _guarantee(outcome: Outcome[Backup], levels: int) -> str:
-    text = f"The tree has {levels} levels, and cabling them one by one need not be cheapest."
-    no_y_optimum = outcome.stats["no_y_optimum"]
-    if no_y_optimum is not None and outcome.cost <= no_y_optimum * (1 + 1e-9) + 1e-9:
-        text += ' No design under the "No Y" rule costs less.'
-    if outcome.cost and outcome.bound:
-        text += f" This one is within a factor of {math.ceil(100 * outcome.cost / outcome.bound) / 100} of the optimum."
-    return text
+            warnings.append(guarantee(outcome))
+        return replace(outcome, unprotected=unprotected(self._tree, self._hopeless), warnings=warnings)

@@ -129,6 +129,10 @@ class OpenGround:
     def skip(self) -> None:
         self._add_runs([(terminal, terminal) for terminal in self._survey.terminals])
 
+    def double_uplinks(self, terminals: Sequence[str]) -> None:
+        """Back each terminal up straight to its parent, which needs no survey."""
+        self._add_runs([(terminal, self._tree.parents[terminal]) for terminal in terminals])
+
     def backup(self) -> tuple[Backup, float]:
         built = [run for run in self._runs if run.a != run.b]
         stops = ([run.a, *(run.taps[share] for share in sorted(run.taps)), run.b] for run in built)

@@ -1,6 +1,6 @@
 """The `access` scheme and its views."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from sparepath.model.plan import Unprotected
@@ -16,19 +16,20 @@ from sparepath.schemes.access.responder import AccessResponder
 from sparepath.schemes.access.set_cover import set_cover
 from sparepath.schemes.access.tree import read_tree
 from sparepath.schemes.access.verify import link_costs, verify
-from sparepath.schemes.base import Problem, Scheme, Verdict
+from sparepath.schemes.base import Method, Problem, Scheme, Verdict
 
 AccessProblem = Problem[AccessOptions]
 
 _CHOOSERS = {"scip": set_cover, "edge-cover": edge_cover, "direct": direct, "indirect": indirect}
+_METHODS: Mapping[str, Method[AccessOptions, Backup]] = {
+    "auto": methods.auto,
+    **{name: partial(methods.by_level, choose, name) for name, choose in _CHOOSERS.items()},
+}
 
 
 class Access(Scheme[AccessOptions, Backup]):
     design_type = Backup
-    methods = {
-        "auto": methods.auto,
-        **{name: partial(methods.by_level, choose, name) for name, choose in _CHOOSERS.items()},
-    }
+    methods = _METHODS
 
     def verify(self, problem: AccessProblem, design: Backup, unprotected: Sequence[Unprotected]) -> Verdict:
         return verify(problem, design, unprotected)

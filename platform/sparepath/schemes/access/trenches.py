@@ -90,7 +90,7 @@ class Trenches:
         return _Reach(distance, steps, nearest)
 
     def _terminals_near(self) -> tuple[dict[str, dict[int, float]], bool]:
-        """For each site, what each terminal would save if its cable could end there. And whether that is all."""
+        """For each site, what each terminal would save by ending its cable there, and if that is all."""
         near: dict[str, dict[int, float]] = {}
         for terminal, (reach, alone) in enumerate(zip(self._reaches, self._alone, strict=True)):
             for site, distance in reach.distance.items():

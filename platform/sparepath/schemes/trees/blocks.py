@@ -1,9 +1,8 @@
 """A network as blocks that are solved one by one, and what no pair of trees can protect."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sparepath.graphs.connectivity import blocks, components
+from sparepath.graphs.connectivity import components
 from sparepath.model.errors import InputError, not_found
 from sparepath.model.plan import Unprotected
 from sparepath.schemes.base import Problem
@@ -85,12 +84,12 @@ def choose_root(problem: Problem[TreesOptions]) -> tuple[str, list[str]]:
 
 
 def _best_connected(problem: Problem[TreesOptions]) -> str:
-    adjacency, spans = problem.adjacency, problem.network.spans
-
-    def sites_of(block: Iterable[str]) -> set[str]:
-        return {end for span in block for end in (spans[span].a, spans[span].b)}
-
-    mainland = components(adjacency)[0]
-    meshes = [sites_of(block) for block in blocks(adjacency) if len(block) > 1]
-    core = max((mesh for mesh in meshes if mesh <= mainland), key=len, default=mainland)
-    return max((site for site in adjacency if site in core), key=lambda site: len(adjacency[site]))
+    mainland = components(problem.adjacency)[0]
+    sites = [site for site in problem.network.sites if site in mainland]
+    layout = Layout(problem, sites[0])
+    if layout.blocks:
+        mesh = max(layout.blocks, key=lambda block: block.graph.size)
+        sites = [
+            layout.sites[at] for at in sorted({at for span in mesh.spans for at in layout.graph.ends[span]})
+        ]
+    return max(sites, key=lambda site: len(problem.adjacency[site]))

@@ -19,15 +19,16 @@ from sparepath.schemes.trees.windows import sweep
 _WINDOW_WIDTHS = (60, 150, 300)
 _LARGE_BLOCK = 300
 """Above this many sites, a block is improved window by window before it is solved whole."""
-_HUGE_BLOCK = 20_000
-"""Above this many, SCIP would not finish one LP."""
+_HUGE_BLOCK = 4000
+"""Above this many, SCIP's first LPs take so long that the windows may have all the time they want."""
+_SPANS_IN_ONE_PROGRAM = 50_000
+_SECONDS_TO_FINISH_A_SITE = 1e-4
 
 
 def auto(problem: Problem[TreesOptions], budget: Budget) -> Outcome[TreePair]:
     root, warnings = choose_root(problem)
     layout = Layout(problem, root)
-    # Turning a subgraph into verified trees takes time too, which counts on a very large network.
-    budget = budget.part(most=budget.remaining - 5e-5 * len(layout.spans))
+    budget = _less_finishing_time(budget, layout)
     found = _first_subgraphs(problem, layout, budget)
     # Time that a small block leaves passes to the larger ones, and a second round uses up the rest.
     for _ in range(2):
@@ -45,7 +46,8 @@ def auto(problem: Problem[TreesOptions], budget: Budget) -> Outcome[TreePair]:
 def ears(problem: Problem[TreesOptions], budget: Budget) -> Outcome[TreePair]:
     root, warnings = choose_root(problem)
     layout = Layout(problem, root)
-    return _outcome(problem, layout, _first_subgraphs(problem, layout, budget), warnings, "ears")
+    found = _first_subgraphs(problem, layout, _less_finishing_time(budget, layout))
+    return _outcome(problem, layout, found, warnings, "ears")
 
 
 def printed(problem: Problem[TreesOptions], budget: Budget) -> Outcome[TreePair]:
@@ -66,6 +68,11 @@ def printed(problem: Problem[TreesOptions], budget: Budget) -> Outcome[TreePair]
     return _outcome(problem, layout, found, warnings, "mincost")
 
 
+def _less_finishing_time(budget: Budget, layout: Layout) -> Budget:
+    """Colouring and verifying take time too, which counts on a very large network."""
+    return budget.part(most=budget.remaining - _SECONDS_TO_FINISH_A_SITE * len(layout.sites))
+
+
 def _first_subgraphs(problem: Problem[TreesOptions], layout: Layout, budget: Budget) -> list[Subgraph]:
     standing = set(problem.start.spans()) if problem.start is not None else set()
     return [_first_subgraph(block, layout, standing, budget) for block in layout.blocks]
@@ -73,13 +80,11 @@ def _first_subgraphs(problem: Problem[TreesOptions], layout: Layout, budget: Bud
 
 def _first_subgraph(block: Block, layout: Layout, standing: set[str], budget: Budget) -> Subgraph:
     graph = block.graph
-    bound = degree_bound(graph)
+    bound = degree_bound(graph) if graph.size <= _WINDOW_WIDTHS[0] else priced_degree_bound(graph, budget)
     spans = best_ears(graph, bound, budget)
     if standing:
         kept = [at for at, span in enumerate(block.spans) if layout.spans[span] in standing]
         spans = min(kept, spans, key=graph.cost_of)
-    if graph.size > _WINDOW_WIDTHS[0] and not reaches(bound, graph.cost_of(spans)):
-        bound = priced_degree_bound(graph, budget)
     return Subgraph(spans, bound)
 
 
@@ -91,7 +96,7 @@ def _improve(graph: Graph, first: Subgraph, budget: Budget) -> Subgraph:
             if 3 * width <= graph.size and not local.expired and not _proven(graph, best):
                 budget.report("improving by neighbourhood")
                 best = Subgraph(sweep(graph, best.spans, width, local), best.bound)
-    if graph.size > _HUGE_BLOCK or budget.expired or _proven(graph, best):
+    if len(graph.ends) > _SPANS_IN_ONE_PROGRAM or budget.expired or _proven(graph, best):
         return best
     budget.report("branch-and-cut")
     whole = branch_and_cut(graph, best.spans, budget)

@@ -13,10 +13,12 @@ from sparepath.schemes.trees.verify import verify
 
 TreesProblem = Problem[TreesOptions]
 
+_METHODS = {"auto": methods.auto, "ears": methods.ears, "mincost": methods.printed}
+
 
 class Trees(Scheme[TreesOptions, TreePair]):
     design_type = TreePair
-    methods = {"auto": methods.auto, "ears": methods.ears, "mincost": methods.printed}  # noqa: RUF012
+    methods = _METHODS
 
     def verify(self, problem: TreesProblem, design: TreePair, unprotected: Sequence[Unprotected]) -> Verdict:
         return verify(problem, design, unprotected)

@@ -10,7 +10,7 @@ _Neighbours = list[dict[int, int]]
 """For each site, the far end of each of its spans."""
 
 # A span stays if no detour lies within this many sites. That keeps thinning linear.
-_SITES_SEARCHED = 400
+_SITES_SEARCHED = 150
 
 
 def thin(graph: Graph, spans: Sequence[int], budget: Budget) -> list[int]:

@@ -1,8 +1,8 @@
 """Replays each failure against a pair of trees."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-import networkx as nx
 import numpy as np
 
 from sparepath.graphs.connectivity import reachable
@@ -73,8 +73,8 @@ def _replay(
     """The sites that some failure cuts off on both trees, and the failures that do so needlessly."""
     red_position = np.array([red.position[site] for site in blue.order], dtype=np.int32)
     exposed = np.zeros(len(blue.order), dtype=bool)
-    parted: dict[tuple[str, str], int] = {}
-    faults = []
+    parted: Counter[tuple[str, str]] = Counter()
+    faults: list[Violation] = []
     for kind, name, blue_top, red_top in _failures(problem, design):
         skip = int(kind == "site")  # a failed site is not one of its own victims
         first = blue.position[blue_top]
@@ -84,7 +84,7 @@ def _replay(
         if count := np.count_nonzero(lost):
             exposed[below] |= lost
             parted = parted or _parted_counts(problem, design.root)
-            if count > parted.get((kind, name), 0) and len(faults) < _MOST_VIOLATIONS:
+            if count > parted[kind, name] and len(faults) < _MOST_VIOLATIONS:
                 sites = [blue.order[below.start + at] for at in np.flatnonzero(lost)]
                 message = f"both trees fail {name_some(sites)}, though the network has another way"
                 faults.append(Violation(message, f"{kind} {name}"))
@@ -101,19 +101,25 @@ def _failures(problem: Problem[TreesOptions], design: TreePair) -> Iterator[tupl
         yield from (("site", site, site, site) for site in design.blue)
 
 
-def _parted_counts(problem: Problem[TreesOptions], root: str) -> dict[tuple[str, str], int]:
-    """How many sites each bridge and each site parts from the root, by the tree of blocks."""
-    spans_between: dict[frozenset[str], list[str]] = {}
-    for span in problem.network.spans.values():
-        if span.a != span.b:
-            spans_between.setdefault(frozenset((span.a, span.b)), []).append(span.id)
-    blocks = list(nx.biconnected_components(nx.Graph([tuple(ends) for ends in spans_between])))
-    tree = nx.Graph([(number, site) for number, block in enumerate(blocks) for site in block])
-    behind = dict.fromkeys(tree, 0)
-    for above, node in reversed(list(nx.bfs_edges(tree, root))):
-        behind[above] += behind[node] + isinstance(node, str)
-    parted = {("site", site): count for site, count in behind.items() if isinstance(site, str)}
-    for number, block in enumerate(blocks):
-        if len(spans := spans_between.get(frozenset(block), ())) == 1:
-            parted["span", spans[0]] = behind[number]
+def _parted_counts(problem: Problem[TreesOptions], root: str) -> Counter[tuple[str, str]]:
+    """How many sites each span and each site parts from the root in the whole network."""
+    parted: Counter[tuple[str, str]] = Counter()
+    visited = {root: 0}
+    earliest = {root: 0}
+    trail = [(root, "", iter(problem.adjacency[root]))]
+    while trail:
+        site, arrived_by, ways = trail[-1]
+        neighbour, span = next(ways, (None, ""))
+        if neighbour is None:
+            trail.pop()
+            if trail:
+                before, behind = trail[-1][0], len(visited) - visited[site]
+                earliest[before] = min(earliest[before], earliest[site])
+                parted["site", before] += behind if earliest[site] >= visited[before] else 0
+                parted["span", arrived_by] = behind if earliest[site] > visited[before] else 0
+        elif neighbour not in visited:
+            visited[neighbour] = earliest[neighbour] = len(visited)
+            trail.append((neighbour, span, iter(problem.adjacency[neighbour])))
+        elif span != arrived_by:
+            earliest[site] = min(earliest[site], visited[neighbour])
     return parted
