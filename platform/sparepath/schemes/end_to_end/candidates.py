@@ -7,9 +7,8 @@ from sparepath.mip import MipResult, Variable, quicksum
 from sparepath.model.budget import Budget
 from sparepath.schemes.base import Problem
 from sparepath.schemes.end_to_end.admission import Admission
-from sparepath.schemes.end_to_end.design import RoutePair
 from sparepath.schemes.end_to_end.draft import Draft, Pairs
-from sparepath.schemes.end_to_end.mesh import Pair, Path
+from sparepath.schemes.end_to_end.mesh import Pair
 from sparepath.schemes.end_to_end.survey import Handover, Survey, handover_seconds, survey_of
 
 Candidates = Sequence[Iterable[Pair]]
@@ -69,12 +68,8 @@ def survey_with_start(
     problem: Problem[Any], budget: Budget, handover: Handover = handover_seconds, *, with_scip: bool = True
 ) -> tuple[Survey, dict[int, Pair]]:
     """The survey, and the pairs of `problem.start` by request."""
-    earlier: Sequence[RoutePair] = problem.start.demands if problem.start is not None else ()
-    number_of = {span_id: number for number, span_id in enumerate(problem.network.spans)}
-
-    def numbered(route: Sequence[str]) -> Path:
-        return tuple(number_of[span_id] for span_id in route)
-
-    known = {p.id: (numbered(p.working), numbered(p.backup)) for p in earlier if not p.shared_risks}
-    survey = survey_of(problem, budget, handover, known, with_scip=with_scip)
+    earlier = [pair for pair in problem.start.demands if not pair.shared_risks] if problem.start else []
+    survey = survey_of(problem, budget, handover, earlier, with_scip=with_scip)
+    numbered = survey.mesh.numbered
+    known = {pair.id: (numbered(pair.working), numbered(pair.backup)) for pair in earlier}
     return survey, {number: known[r.id] for number, r in enumerate(survey.requests) if r.id in known}

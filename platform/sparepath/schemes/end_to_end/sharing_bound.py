@@ -22,9 +22,12 @@ from sparepath.schemes.end_to_end.survey import Survey
 _Array = NDArray[np.float64]
 
 _MOST_TOLLS = 400_000
-_ROUNDS = 14
+_ROUNDS = 18
 _ASCENT_STEPS = 120
 _SEARCH_NODES = 400
+_MOMENTUM = 0.8
+_LEAST_LOGIT = -7
+"""A toll that has sunk further could not recover when new pairs call for it."""
 
 
 def simple_bound(survey: Survey) -> float:
@@ -82,8 +85,9 @@ class SharingBound:
         """The pairs that each request uses in the relaxation."""
         return [[pair for pair, share in shares.items() if share > 0.01] for shares in self._shares]
 
-    def favourite_workings(self) -> list[list[Path]]:
-        return [list(dict.fromkeys(working for working, _ in pairs)) for pairs in self.favourite_pairs()]
+    def workings(self) -> list[list[Path]]:
+        """The working routes that were cheapest under some tolls."""
+        return [list(dict.fromkeys(working for working, _ in pairs)) for pairs in self._known]
 
     def pairs_within(self, gap: float) -> Iterator[Iterator[Pair | None]]:
         """For each request, a search for every pair that a design within `gap` of the bound could use."""
@@ -116,11 +120,11 @@ class SharingBound:
         working = np.array([self._mesh.cost(pair[0]) for known in self._known for pair in known])
         counts = [len(known) for known in self._known]
         starts = np.cumsum([0, *counts[:-1]])
-        softness = max(float(self._costs.mean()), 1e-9) * SOFT[0] * (SOFT[1] / SOFT[0]) ** sharpness
-        rate = RATE[0] * (RATE[1] / RATE[0]) ** sharpness
+        softness = max(float(self._costs.mean()), 1e-9) * 0.1 ** (1 + sharpness)
+        rate = 0.3 / 6**sharpness
         best, most = self._tolls, -inf
         velocity, mean_share = np.zeros(self._shape), np.zeros(len(cells))
-        self._logits = np.maximum(self._logits - self._logits.max(axis=0), FLOOR)
+        self._logits = np.maximum(self._logits - self._logits.max(axis=0), _LEAST_LOGIT)
         for step in range(_ASCENT_STEPS):
             split = np.exp(self._logits - self._logits.max(axis=0))
             split /= split.sum(axis=0)
@@ -134,7 +138,7 @@ class SharingBound:
             mean_share += (share - mean_share) / (1 + step / 4)
             taken = ((share * np.repeat(self._units, counts)) @ pays).reshape(self._shape)
             level = (split * taken).sum(axis=0)
-            velocity = MOM * velocity + (taken - level) / (taken.max(axis=0) + self._units.mean())
+            velocity = _MOMENTUM * velocity + (taken - level) / (taken.max(axis=0) + self._units.mean())
             self._logits += rate * velocity
             if budget.expired:
                 break
@@ -147,8 +151,8 @@ class SharingBound:
         return self._mesh.avoiding(tolls[list(risks)].sum(axis=0).tolist(), risks)
 
     def _renew_backups(self, tolls: _Array, budget: Budget) -> None:
-        """A quick step between searches: the best backups of the working routes in use."""
-        for number, workings in enumerate(self.favourite_workings()):
+        """A quick step between searches: the best backups of the working routes known."""
+        for number, workings in enumerate(self.workings()):
             request = self._survey.requests[number]
             for working in () if budget.expired else workings:
                 if backup := self._mesh.path(self._backup_tolls(tolls, request, working), request):
@@ -200,6 +204,3 @@ class SharingBound:
                 further = price + mesh.costs[span] + to_go[neighbour] - to_go[sites[-1]]
                 if further <= most and neighbour not in sites:
                     heappush(heap, (further, -next(order), (*path, span), (*sites, neighbour), None))
-
-
-SOFT, RATE, MOM, FLOOR = (0.1, 0.01), (0.3, 0.05), 0.8, -7

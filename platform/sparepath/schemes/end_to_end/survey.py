@@ -1,6 +1,6 @@
 """The first step of every method: each demand's cheapest diverse pair, or why it has none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ from sparepath.model.budget import Budget
 from sparepath.model.plan import Unprotected
 from sparepath.schemes.base import Problem
 from sparepath.schemes.end_to_end.channels import available_channels
-from sparepath.schemes.end_to_end.design import OUT_OF_TIME
+from sparepath.schemes.end_to_end.design import OUT_OF_TIME, RoutePair
 from sparepath.schemes.end_to_end.diverse import NO_PAIR, Found, by_branching, by_flow, cheaper_first
 from sparepath.schemes.end_to_end.flows import by_program
 from sparepath.schemes.end_to_end.mesh import Mesh, Pair, Request
@@ -56,15 +56,15 @@ def survey_of(
     problem: Problem[Any],
     budget: Budget,
     handover: Handover,
-    known: dict[str, Pair] | None = None,
+    known: Iterable[RoutePair] = (),
     *,
     with_scip: bool = True,
 ) -> Survey:
-    """`known` holds diverse pairs from an earlier design, by demand id."""
+    """`known` holds diverse pairs from an earlier design."""
     mesh = Mesh(problem)
     surveyor = _Surveyor(mesh, Obstacles(mesh, problem.adjacency), budget, handover)
     requests = [mesh.request(demand) for demand in problem.network.demands.values()]
-    surveyor.run(requests, known or {}, with_scip)
+    surveyor.run(requests, known, with_scip)
 
     room = {mesh.span_number[span_id]: free for span_id, free in available_channels(problem.network).items()}
     kept, pairs, floors, left_out, hopeless = [], [], [], [], []
@@ -108,12 +108,13 @@ class _Surveyor:
         self.handover, self._handover_of = 0.0, handover_of
         self._budget = self._whole_budget = budget
 
-    def run(self, requests: list[Request], known: dict[str, Pair], with_scip: bool) -> None:
+    def run(self, requests: list[Request], known: Iterable[RoutePair], with_scip: bool) -> None:
         mesh = self.mesh
         waiting = [request for request in requests if not self._is_ruled_out(request)]
         self._flow(waiting)
-        for demand_id, pair in known.items():
-            self.found[demand_id] = self.found.get(demand_id, Found()).offered(pair, mesh.costs)
+        for earlier in known:
+            pair = (mesh.numbered(earlier.working), mesh.numbered(earlier.backup))
+            self.found[earlier.id] = self.found.get(earlier.id, Found()).offered(pair, mesh.costs)
         self._settle(
             waiting, lambda r, found, part: by_branching(mesh, mesh.costs, r, found, part, _BRANCHING_NODES)
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from sparepath.model.failures import Failure
-from sparepath.model.network import Network
+from sparepath.model.network import Network, Route
 from sparepath.model.views import Entity, Link, MapLayer, Reroute, Service, Shape, WorkItem, links_over
 from sparepath.schemes.base import Problem
 from sparepath.schemes.end_to_end.channels import inventory_load, load_of
@@ -57,20 +57,24 @@ def _within(spare: Mapping[str, int], backups: Sequence[Reroute]) -> Iterator[Re
             yield Reroute("demand", backup.id, units, backup.route, backup.via)
 
 
+def route_properties(problem: Problem[Any], demand_id: str, route: Route, units: int) -> dict[str, Any]:
+    return {"demand": demand_id, "units": units, "spans": list(route), "cost": problem.cost_of(route)}
+
+
 def pair_entities(problem: Problem[Any], pairs: Sequence[RoutePair], *, shared: bool) -> Iterator[Entity]:
     for pair in pairs:
-        common = {"demand": pair.id, "units": pair.channels(problem.network)}
+        units = pair.channels(problem.network)
         yield Entity(
-            "WorkingPath",
+            "WorkingRoute",
             f"working:{pair.id}",
-            common | {"hops": len(pair.working)},
+            route_properties(problem, pair.id, pair.working, units),
             [Link("CARRIES", "demand", pair.id), *links_over(pair.working)],
         )
         risks = {"shared_risks": list(pair.shared_risks)} if pair.shared_risks else {}
         yield Entity(
-            "BackupPath",
+            "BackupRoute",
             f"backup:{pair.id}",
-            common | {"hops": len(pair.backup), "shared": shared} | risks,
+            route_properties(problem, pair.id, pair.backup, units) | {"shared": shared} | risks,
             [
                 Link("BACKS_UP", "entity", f"working:{pair.id}"),
                 *([] if pair.shared_risks else [Link("PROTECTS", "demand", pair.id)]),

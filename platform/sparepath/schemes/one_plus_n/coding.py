@@ -1,7 +1,12 @@
 """Between the solvers' groups and the design, with each tree's root and coding."""
 
 from collections import Counter
+from collections.abc import Iterator
 
+from sparepath.graphs.adjacency import adjacency_of
+from sparepath.graphs.paths import shortest_path
+from sparepath.model.network import Network
+from sparepath.schemes.end_to_end.design import RoutePair
 from sparepath.schemes.end_to_end.mesh import Mesh, Path
 from sparepath.schemes.end_to_end.survey import Survey
 from sparepath.schemes.one_plus_n.design import CodedGroup, Coder, Connection, OnePlusNDesign
@@ -12,14 +17,21 @@ def design_of(survey: Survey, groups: Groups) -> OnePlusNDesign:
     return OnePlusNDesign(tuple(_coded(survey, group, copies) for group, copies in sorted(groups.items())))
 
 
-def groups_of(survey: Survey, design: OnePlusNDesign) -> Groups | None:
-    """None if the design protects a demand that the survey had no time for."""
+def pairs_in(network: Network, design: OnePlusNDesign) -> Iterator[RoutePair]:
+    """Each connection with its way along the tree, which is a diverse backup."""
+    for group in design.groups:
+        tree = adjacency_of(network.spans[span_id] for span_id in group.tree)
+        for connection in group.connections:
+            demand = network.demands[connection.demand]
+            backup = shortest_path(tree, dict.fromkeys(group.tree, 1.0), demand.a, demand.b)
+            yield RoutePair(demand.id, connection.spans, backup or ())
+
+
+def groups_of(survey: Survey, design: OnePlusNDesign) -> Groups:
     numbered = survey.mesh.numbered
     number_of = {request.id: number for number, request in enumerate(survey.requests)}
     groups: Counter[Group] = Counter()
     for group in design.groups:
-        if any(connection.demand not in number_of for connection in group.connections):
-            return None
         members = [
             (number_of[connection.demand], numbered(connection.spans)) for connection in group.connections
         ]

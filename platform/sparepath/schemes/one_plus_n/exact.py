@@ -138,13 +138,9 @@ class ExactPartition:
         if result.status not in ("optimal", "infeasible"):
             return False
         self._raise(numbers, min(useful, self._known_cost(subset)))
-        COUNT[result.status] += 1
         return True
 
     def _offer(self, partition: list[int]) -> None:
         groups = Counter(self._best[self._numbers(subset)] for subset in partition)
         if GroupLayout(self._survey).restored(groups).fits():
             self._standing.offer(group_draft(self._survey, groups))
-
-
-COUNT = Counter()

@@ -6,17 +6,17 @@ Lower bounds skip the connections that cannot win a step, and a group is repeate
 the method itself would repeat it.
 """
 
-from collections import Counter
-from heapq import heapify, heappop, heappush
-from math import inf
 from bisect import bisect_left
-from functools import cache
-from itertools import repeat
-from typing import NamedTuple
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from numpy.typing import NDArray
+from functools import cache
+from heapq import heapify, heappop, heappush
+from itertools import repeat
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparepath.model.budget import Budget
 from sparepath.schemes.end_to_end.diverse import cheaper_first, diverse_pair
@@ -26,7 +26,6 @@ from sparepath.schemes.end_to_end.survey import Survey
 from sparepath.schemes.one_plus_n.groups import Group, Groups, Member, terminals_of
 from sparepath.schemes.one_plus_n.layout import GroupLayout
 from sparepath.schemes.one_plus_n.steiner import TreeBound, grown_tree
-
 
 _STAGES_A_BOUND = 6
 """An earlier stage's bound holds for later ones too, and saves working out their own."""
@@ -160,7 +159,9 @@ class Greedy:
             length, number, path = heappop(queue)
             if path and weight_of(stage.weights, path) < inf:
                 weights = mesh.avoiding(stage.weights, mesh.risks(path))
-                stage = _Stage((*stage.members, (number, path)), weights, stage.detours + length - shortest[number])
+                stage = _Stage(
+                    (*stage.members, (number, path)), weights, stage.detours + length - shortest[number]
+                )
                 yield stage
             elif (renewed := self._shortest_route(number, stage)) is not None:
                 heappush(queue, (mesh.cost(renewed), number, renewed))

@@ -11,10 +11,9 @@ from sparepath.schemes.end_to_end.layout import largest_first, refill
 from sparepath.schemes.end_to_end.options import RouteOptions
 from sparepath.schemes.end_to_end.sharing_bound import SharingBound, is_tractable, simple_bound
 from sparepath.schemes.end_to_end.survey import Survey, handover_seconds, survey_of
-from sparepath.schemes.one_plus_n.coding import design_of, groups_of
+from sparepath.schemes.one_plus_n.coding import design_of, groups_of, pairs_in
 from sparepath.schemes.one_plus_n.design import OnePlusNDesign
 from sparepath.schemes.one_plus_n.exact import MOST_CONNECTIONS, ExactPartition
-from sparepath.schemes.one_plus_n.generation import Generation
 from sparepath.schemes.one_plus_n.greedy import Greedy
 from sparepath.schemes.one_plus_n.groups import Group, Groups, group_draft
 from sparepath.schemes.one_plus_n.ilp import over_spans
@@ -23,6 +22,8 @@ from sparepath.schemes.one_plus_n.pool import Pool, over_groups
 from sparepath.schemes.one_plus_n.regroup import regroup
 
 _Problem = Problem[RouteOptions]
+
+_MOST_GROUPS_PARTITIONED = 6000
 
 
 def greedy(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
@@ -58,16 +59,22 @@ def auto(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
     standing, budget = _first_design(problem, budget)
     survey = standing.survey
     if _connections(survey) <= MOST_CONNECTIONS:
-        _solve_exactly(standing, budget)
-        return _finished(standing, "exact")
+        _solve_exactly(standing, budget.part(0.85))
+        if standing.proven:
+            return _finished(standing, "exact")
+    standing.offer(GroupLayout(survey).fill(largest_first(survey), budget.part(0.6)))
     if is_tractable(survey):
-        standing.prove(SharingBound(survey).run(budget.part(0.12)))
-    _improve(standing, budget)
-    return _finished(standing, "partition")
+        standing.prove(SharingBound(survey).run(budget.part(0.1)))
+    moves = max(1500, 30 * _connections(survey))
+    _improve(standing, Pool(survey), budget, moves, patience=3)
+    if survey.room and not standing.proven and _connections(survey) <= 2 * MOST_CONNECTIONS:
+        solve_in_stages(standing, over_spans, budget, exhaustive=True)
+    return _finished(standing, "regroup")
 
 
 def _surveyed(problem: _Problem, budget: Budget) -> tuple[Survey, Budget]:
-    survey = survey_of(problem, budget.part(0.7), lambda pair: 6 * handover_seconds(pair))
+    known = pairs_in(problem.network, problem.start) if problem.start else ()
+    survey = survey_of(problem, budget.part(0.7), lambda pair: 6 * handover_seconds(pair), known)
     return survey, survey.less_handover(budget)
 
 
@@ -79,7 +86,7 @@ def _first_design(problem: _Problem, budget: Budget) -> tuple[Standing[Groups], 
     """The best of greedy, 1+1 and the design to start from."""
     survey, budget = _surveyed(problem, budget)
     budget.report("grouping")
-    standing = Standing(survey, Greedy(survey).run(budget.part(0.7)), simple_bound(survey))
+    standing = Standing(survey, Greedy(survey).run(budget.part(0.5), give_up=True), simple_bound(survey))
     if survey.room:
         dedicated = DedicatedLayout(survey).fill(largest_first(survey), budget.part(0.3)).parts
         alone = {
@@ -87,52 +94,31 @@ def _first_design(problem: _Problem, budget: Budget) -> tuple[Standing[Groups], 
         }
         standing.offer(group_draft(survey, alone))
         refill(standing, lambda: GroupLayout(survey), budget.part(0.2))
-    earlier = None if problem.start is None else groups_of(survey, problem.start)
-    if earlier is not None:
-        layout = GroupLayout(survey).restored(earlier)
+    if problem.start is not None:
+        layout = GroupLayout(survey).restored(groups_of(survey, problem.start))
         layout.readmit(budget)
         standing.offer(layout.draft())
     return standing, budget
 
 
 def _solve_exactly(standing: Standing[Groups], budget: Budget) -> None:
-    survey = standing.survey
-    if standing.proven:
-        return
-    pool, rng = Pool(survey), random.Random(budget.seed)
-    standing.offer(
-        regroup(survey, standing.draft, pool, budget.part(0.3), rng, 4 * _connections(survey) ** 2, 0.4)
-    )
-    ExactPartition(standing, pool).run(budget.part(0.5) if survey.room else budget)
+    survey, pool = standing.survey, Pool(standing.survey)
+    _improve(standing, pool, budget.part(0.3), 2 * _connections(survey) ** 2, patience=2)
+    if not standing.proven:
+        ExactPartition(standing, pool).run(budget.part(0.5) if survey.room else budget)
     if not standing.proven and survey.room:
-        solve_in_stages(standing, over_groups(pool), budget.part(0.2), exhaustive=False, node_limit=500)
         solve_in_stages(standing, over_spans, budget, exhaustive=True)
 
 
-def _improve(standing: Standing[Groups], budget: Budget) -> None:
-    """Alternate set partitioning and local search, until neither gains."""
-    survey = standing.survey
-    pool, rng = Pool(survey), random.Random(budget.seed)
-    idle = 0
-    while idle < 2 and not standing.proven and not budget.expired:
+def _improve(standing: Standing[Groups], pool: Pool, budget: Budget, moves: int, patience: int) -> None:
+    """Alternate local search and set partitioning over the groups that it met, until neither gains."""
+    rng, idle = random.Random(budget.seed), 0
+    while idle < patience and not standing.proven and not budget.expired:
         before = standing.draft
-        budget.report("partitioning", standing.draft.cost, standing.bound)
-        if len(survey.requests) <= 5000:
-            generation = Generation(survey, standing.draft, rng)
-            generation.generate(budget.part(0.5), rounds=200, seeds=300)
-            print(
-                "gen",
-                generation._solution and generation._solution.objective,
-                len(generation._columns),
-                budget.remaining,
-            )
-            promising = generation.promising(2000)
-            d = generation.dive(budget.part(0.6), seeds=100)
-            standing.offer(d)
-            print("dive", d.cost, budget.remaining)
-        d = regroup(survey, standing.draft, pool, budget, rng, 40 * _connections(survey), 0.15)
-        standing.offer(d)
-        print("regroup", d.cost, budget.remaining)
+        budget.report("regrouping", before.cost, standing.bound)
+        standing.offer(regroup(standing.survey, before, pool, budget, rng, moves, heat=0.1 * (1 + 2 * idle)))
+        if not standing.proven and len(pool) <= _MOST_GROUPS_PARTITIONED:
+            solve_in_stages(standing, over_groups(pool), budget.part(0.2), exhaustive=False, node_limit=100)
         idle = 0 if standing.draft.beats(before) else idle + 1
 
 

@@ -12,7 +12,7 @@ from sparepath.schemes.end_to_end.flows import affordable
 from sparepath.schemes.end_to_end.survey import Survey
 from sparepath.schemes.one_plus_n.groups import Group, Groups, group_draft, without_surplus
 
-_MOST_GROUPS = 100_000
+_MOST_GROUPS = 20_000
 
 
 class Pool:
@@ -24,6 +24,9 @@ class Pool:
 
     def __iter__(self) -> Iterator[Group]:
         return (group for _, group in self._groups.values())
+
+    def __len__(self) -> int:
+        return len(self._groups)
 
     def add(self, group: Group) -> None:
         key, cost = group if self._survey.room else group.numbers, self._survey.mesh.cost(group.spans)

@@ -12,8 +12,10 @@ from sparepath.schemes.one_plus_n.groups import Group, Grouper, Groups, keeping,
 from sparepath.schemes.one_plus_n.layout import GroupLayout
 from sparepath.schemes.one_plus_n.pool import Pool
 
-_GROUPS_A_MOVE = 4
-_CONNECTIONS_A_MOVE = 5
+_GROUPS_A_MOVE = 6
+_CONNECTIONS_A_MOVE = 4
+_SKIPPED_HOSTS = 0.1
+"""Passing over a group now and then lets a connection try its second best."""
 
 
 def regroup(
@@ -90,6 +92,8 @@ def _rebuilt(
         best = _alone(survey, number, weights, budget)
         home, least = len(groups), math.inf if best is None else grouper.weight(best)
         for position in rng.sample(range(len(groups)), len(groups)):
+            if rng.random() < _SKIPPED_HOSTS:
+                continue
             if larger := grouper.joined(groups[position], number, least + 1e-9 * (home == len(groups))):
                 best, home, least = (
                     larger,

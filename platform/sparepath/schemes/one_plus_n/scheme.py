@@ -34,7 +34,7 @@ class OnePlusN(Scheme[RouteOptions, OnePlusNDesign]):
         return CodingResponder(problem.network, design)
 
     def entities(self, problem: _Problem, design: OnePlusNDesign) -> Iterable[Entity]:
-        return views.entities(design)
+        return views.entities(problem, design)
 
     def layers(self, problem: _Problem, design: OnePlusNDesign) -> Sequence[MapLayer]:
         return views.layers(design)

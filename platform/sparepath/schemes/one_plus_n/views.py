@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from sparepath.model.network import Network, id_order
 from sparepath.model.views import CapacityUse, Entity, Link, MapLayer, Shape, WorkItem, links_over
+from sparepath.schemes.base import Problem
 from sparepath.schemes.end_to_end.channels import inventory_load, load_of
+from sparepath.schemes.end_to_end.options import RouteOptions
+from sparepath.schemes.end_to_end.views import route_properties
 from sparepath.schemes.one_plus_n.design import Coder, Connection, OnePlusNDesign
 
 
-def entities(design: OnePlusNDesign) -> Iterator[Entity]:
+def entities(problem: Problem[RouteOptions], design: OnePlusNDesign) -> Iterator[Entity]:
     for number, group in enumerate(design.groups, 1):
         tree = f"tree:{number}"
         demands = [connection.demand for connection in group.connections]
@@ -28,9 +31,9 @@ def entities(design: OnePlusNDesign) -> Iterator[Entity]:
         )
         for position, connection in enumerate(group.connections):
             yield Entity(
-                "WorkingPath",
+                "WorkingRoute",
                 f"working:{number}:{position}",
-                {"demand": connection.demand, "units": group.copies, "hops": len(connection.spans)},
+                route_properties(problem, connection.demand, connection.spans, group.copies),
                 [
                     Link("CARRIES", "demand", connection.demand),
                     Link("CODED_ON", "entity", tree),

@@ -33,7 +33,10 @@ class Congestion:
         self._room = {span: max(0, room) for span, room in survey.room.items()}
         self._row = {span: row for row, span in enumerate(self._room, len(survey.requests))}
         self._lp = LinearProgram()
-        for need in [*(request.units for request in survey.requests), *(-room for room in self._room.values())]:
+        for need in [
+            *(request.units for request in survey.requests),
+            *(-room for room in self._room.values()),
+        ]:
             self._lp.add_row(lower=need)
         self._columns: list[tuple[int, Pair | None]] = []
         self.candidates: list[list[Pair]] = [[] for _ in survey.requests]

@@ -59,7 +59,6 @@ def anneal(
     budget: Budget,
     rng: random.Random,
     rounds: int,
-    heat: float = 1.0,
 ) -> Draft[Pairs]:
     """Cool over `rounds` visits to every demand, or faster if the budget requires it.
 
@@ -69,7 +68,9 @@ def anneal(
     used = [channels for channels in layout.spare if channels]
     if not used:
         return start
-    hottest = max(2 * _COLDEST, heat * HEAT * math.sqrt(sum(used) / len(used) * _typical_units(survey)))
+    hottest = max(
+        2 * _COLDEST, rng.uniform(0.35, 0.7) * math.sqrt(sum(used) / len(used) * _typical_units(survey))
+    )
     cooling, allowed = budget.part(0.9), budget.remaining * 0.9
     for done in range(rounds):
         if cooling.expired:
@@ -86,9 +87,6 @@ def anneal(
             layout.reroute(number, others if rng.random() < 0.8 else layout.alternatives(number, rng))
         layout.readmit(cooling)
     return descend(SharedLayout(survey).restored(layout.pairs), budget, rng, patience=1)
-
-
-HEAT = 0.3
 
 
 def _typical_units(survey: Survey) -> float:

@@ -19,7 +19,9 @@ from sparepath.schemes.shared.ilp import cheapest_candidates, over_candidates
 from sparepath.schemes.shared.layout import SharedLayout, descend
 from sparepath.schemes.shared.options import SharedOptions
 
-_MOST_LISTED_PAIRS = 12_000
+_FEW_PAIRS = 300
+_MOST_PAIRS = 12_000
+_MOST_DEMANDS_FOR_SCIP = 150
 
 
 def reroute(problem: Problem[SharedOptions], budget: Budget) -> Outcome[SharedDesign]:
@@ -43,39 +45,39 @@ def auto(problem: Problem[SharedOptions], budget: Budget) -> Outcome[SharedDesig
     if standing.proven or not is_tractable(survey):
         return _finished(standing, "reroute")
     relaxation = SharingBound(survey, standing.draft.parts.items())
-    standing.prove(relaxation.run(budget.part(0.35)))
-    rng = random.Random(budget.seed)
-    workings = relaxation.favourite_workings()
-
-    def cool(rounds: int, patience: int, part: Budget) -> None:
-        idle = 0
-        while idle < patience and not standing.proven and not part.expired:
-            part.report("annealing", standing.draft.cost, standing.bound)
-            draft = anneal(survey, standing.draft, workings, part, rng, rounds, heat=rng.uniform(0.5, 1.5))
-            idle = 0 if standing.offer(draft) else idle + 1
-
-    cool(min(60, 2 * len(survey.requests)), 2, budget)
-    if _solved_exactly(standing, relaxation, budget):
+    if _solved_in_full(standing, relaxation, _FEW_PAIRS, budget):
         return _finished(standing, "ilp")
-    cool(150, 4, budget)
+    standing.prove(relaxation.run(budget.part(0.35)))
+    rng, workings = random.Random(budget.seed), relaxation.workings()
+
+    def cooled(rounds: int, part: Budget) -> bool:
+        if standing.proven or part.expired:
+            return False
+        part.report("annealing", standing.draft.cost, standing.bound)
+        return standing.offer(anneal(survey, standing.draft, workings, part, rng, rounds))
+
+    cooled(max(10, min(100, 3000 // len(survey.requests))), budget.part(0.3))
+    if not standing.proven and _solved_in_full(standing, relaxation, _MOST_PAIRS, budget):
+        return _finished(standing, "ilp")
+    if not standing.proven and len(survey.requests) <= _MOST_DEMANDS_FOR_SCIP:
+        program = over_candidates(relaxation.favourite_pairs())
+        solve_in_stages(standing, program, budget.part(0.4), exhaustive=False, node_limit=500)
+    idle = 0
+    while idle < 4:
+        idle = 0 if cooled(250, budget) else idle + 1
     return _finished(standing, "anneal")
 
 
-def _solved_exactly(standing: Standing[Pairs], relaxation: SharingBound, budget: Budget) -> bool:
-    """Whether SCIP ran over every pair that a better design could use, which it does if they are few."""
-    if standing.proven:
-        return False
+def _solved_in_full(standing: Standing[Pairs], relaxation: SharingBound, most: int, budget: Budget) -> bool:
+    """Give SCIP every pair that a better design could use, if those are at most `most`."""
     gap = inf if standing.draft.lost else standing.draft.cost - relaxation.bound
     if standing.survey.mesh.whole_costs:
         gap -= 1
-    listed = listed_in_full(relaxation.pairs_within(gap), _MOST_LISTED_PAIRS, budget.part(0.2))
-    if listed is not None:
-        budget.report("proving", standing.draft.cost, standing.bound)
-        solve_in_stages(standing, over_candidates(listed), budget, exhaustive=True)
-    elif len(standing.survey.requests) <= 150:
-        program = over_candidates(relaxation.favourite_pairs())
-        solve_in_stages(standing, program, budget.part(0.5), exhaustive=False, node_limit=500)
-    return listed is not None
+    listed = listed_in_full(relaxation.pairs_within(gap), most, budget.part(0.2))
+    if listed is None:
+        return False
+    budget.report("proving", standing.draft.cost, standing.bound)
+    return solve_in_stages(standing, over_candidates(listed), budget, exhaustive=True)
 
 
 def _rerouted(
