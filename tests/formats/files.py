@@ -244,7 +244,8 @@ NET2PLAN = """<network version="5">
 <demand id="20" ingressNodeId="1" egressNodeId="3" offeredTraffic="100"/>
 <demand id="21" ingressNodeId="3" egressNodeId="1" offeredTraffic="100"/>
 <sourceRouting><route id="22" demandId="20" currentPath="11 13" backupRoutes="24"/>
-<route id="23" demandId="21" currentPath="14 12"/><route id="24" demandId="20" currentPath="16"/></sourceRouting>
+<route id="23" demandId="21" currentPath="14 12"/>
+<route id="24" demandId="20" currentPath="16"/></sourceRouting>
 </layer>
 <srg id="40" nodes="" links="11 12 16"/><srg id="41" nodes="2" links=""/>
 <layerCouplingDemand lowerLayerDemandId="20" upperLayerLinkId="31"/>
@@ -252,7 +253,8 @@ NET2PLAN = """<network version="5">
 </network>"""
 
 NET2PLAN_1 = """<network><physicalTopology>
-<node name="A" xCoord="0" yCoord="0"/><node name="B" xCoord="300" yCoord="0"/><node name="C" xCoord="0" yCoord="9"/>
+<node name="A" xCoord="0" yCoord="0"/><node name="B" xCoord="300" yCoord="0"/>
+<node name="C" xCoord="0" yCoord="9"/>
 <link originNodeId="0" destinationNodeId="1" linkLengthInKm="300"/>
 <link originNodeId="1" destinationNodeId="2" linkLengthInKm="310"/>
 <link originNodeId="2" destinationNodeId="0" linkLengthInKm="9"/></physicalTopology>

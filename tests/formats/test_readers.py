@@ -133,7 +133,8 @@ def test_net2plan_version_3_numbers_each_layer_afresh(read):
     <layer id="1"><link id="0" originNodeId="0" destinationNodeId="2"/>
     <demand id="0" ingressNodeId="2" egressNodeId="0" offeredTraffic="4"/></layer>
     <srg id="0"><link layerId="0" linkId="0"/></srg>
-    <layerCoupling lowerLayerId="0" lowerLayerDemandId="0" upperLayerId="1" upperLayerLinkId="0"/></network>"""
+    <layerCoupling lowerLayerId="0" lowerLayerDemandId="0" upperLayerId="1" upperLayerLinkId="0"/>
+    </network>"""
     network = read(text).network
     assert network.lightpaths["A-C"].route == ("A-B", "B-C")
     assert network.demands == {"A-C": Demand("A-C", "C", "A", 4)}

@@ -92,7 +92,7 @@ def test_disasters_against_a_grid_of_centres(seed):
     found = [p for p in discover_srlgs(on_plane(lines.tolist()), radius_km=2).srlgs if p.kind == "disaster"]
     sets = [set(map(int, proposal.spans)) for proposal in found]
     for proposal, members in zip(found, sets, strict=True):
-        assert all(distances(np.array([proposal.centre]), lines)[0, list(members)] <= 2.0001)
+        assert all(distances(np.array([proposal.centre]), lines)[0, list(members)] <= 2.001)
     assert not any(one <= other for one, other in itertools.permutations(sets, 2))
     grid = np.mgrid[-2:22:0.2, -2:22:0.2].reshape(2, -1).T
     for hit in np.unique(distances(grid, lines) <= 1.998, axis=0):

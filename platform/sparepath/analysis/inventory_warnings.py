@@ -1,5 +1,6 @@
 """What is allowed in an inventory but deserves a look, one `warn_*` each. Errors are in `model.checks`."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -106,10 +107,12 @@ def warn_swapped_coordinates(network: Network) -> Iterator[Finding]:
         return median(great_circle_km(point, places[neighbour]) for neighbour, _ in adjacency[site])
 
     adjacency = adjacency_of(placed)
+    far_apart = (s for s in placed if math.dist(places[s.a], places[s.b]) > 1.5)  # in degrees, which is quick
+    suspects = {end for span in far_apart for end in (span.a, span.b)} & turned.keys()
     strays = [
         site
         for site in adjacency
-        if site in turned
+        if site in suspects
         and (km := distances(site, places[site])) > 200
         and km > 5 * distances(site, turned[site])
     ]

@@ -84,12 +84,13 @@ def parse_number(cell: str, mark: str | None) -> float:
 
 def split_list(cell: str) -> tuple[str, ...]:
     """The ids between bars. A bar or a backslash inside an id has a backslash before it."""
+    items = cell.split("|")
     if "\\" in cell:
         items = [re.sub(r"\\([|\\])", r"\1", item) for item in _LIST_ITEM.findall(cell)]
-    else:
-        items = cell.split("|")
+    if "" in items or " " in cell or not cell.isprintable():
+        items = [item for item in map(str.strip, items) if item]
     # Routes name each span many times over. One copy of each id saves memory, and speeds up look-ups.
-    return tuple(map(sys.intern, filter(None, map(str.strip, items))))
+    return tuple(map(sys.intern, items))
 
 
 def join_list(ids: Sequence[str]) -> str:

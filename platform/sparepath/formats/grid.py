@@ -40,9 +40,8 @@ def _is_data(grid: Grid, index: int, header: Header) -> bool:
     row = grid.rows[index]
     if not all(row[header.positions[end]] in ("A", "B", "Z") for end in "ab" if end in header.positions):
         return False
-    has_number = any(re.fullmatch(r"[\d.,]+", cell) for cell in row)
     like_above = index > 0 and _width(grid.rows[index - 1]) >= _width(row)
-    return header.positions.keys() == {"a", "b"} and (has_number or like_above)
+    return header.positions.keys() == {"a", "b"} and (_has_number(row) or like_above)
 
 
 def matrix_start(grid: Grid) -> int | None:
@@ -81,7 +80,10 @@ def no_header(grid: Grid, table: str, choices: Mapping[str, str]) -> InputError:
         )
     chosen = chosen_headings(table, choices)
     headers = {number: match_header(table, row, chosen) for number, row in rows}
-    named = {n: {} if _is_data(grid, n - 1, header) else header.positions for n, header in headers.items()}
+    named = {
+        n: {} if _has_number(row) or _is_data(grid, n - 1, headers[n]) else headers[n].positions
+        for n, row in rows
+    }
     number, row = max(rows, key=lambda at: (len(named[at[0]]), _width(at[1])))
     missing = [column for column in REQUIRED[table] if column not in named[number]]
     found = name_some(repr(cell[:40]) for cell in row if cell)
@@ -92,3 +94,7 @@ def no_header(grid: Grid, table: str, choices: Mapping[str, str]) -> InputError:
 
 def _width(row: Iterable[str]) -> int:
     return sum(map(bool, row))
+
+
+def _has_number(row: Iterable[str]) -> bool:
+    return any(re.fullmatch(r"[\d.,]+", cell) for cell in row)

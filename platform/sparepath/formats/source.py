@@ -32,7 +32,7 @@ def read_source(sources: Sources, options: ReadOptions | None = None) -> Reading
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Reading makes a great many objects and no cycles, so Python's cycle collector would only slow it down."""
+    """Reading makes a great many objects and no cycles, so the cycle collector would only slow it down."""
     was_running = gc.isenabled()
     gc.disable()
     try:

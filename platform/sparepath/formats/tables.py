@@ -159,7 +159,10 @@ class _TableReader:
         unusual = _SPREADSHEET_ERRORS | {""}
         if column not in _NUMBERS and unusual.isdisjoint(texts) and Unusable not in set(map(type, texts)):
             with suppress(CellError):
-                return list(map(convert, texts))
+                converted = map(convert, texts)
+                # As in `split_list`, one copy of each site's and span's id is kept.
+                referred_to = convert is str and (column != "id" or self.table in ("sites", "spans"))
+                return list(map(sys.intern, converted) if referred_to else converted)
         if column in _COUNTS:  # a few values repeat many times
             convert = lru_cache(maxsize=None, typed=True)(convert)
         values, defaulted = [], []
@@ -183,8 +186,7 @@ class _TableReader:
         if column == "geometry":
             return cells.parse_course
         if column not in _NUMBERS:
-            referred_to = column in ("a", "b") or self.table in ("sites", "spans")
-            return (lambda cell: sys.intern(str(cell))) if referred_to else str
+            return str
         unit = self.header.units.get(column)
 
         def number(cell: str) -> float:
