@@ -1,0 +1,80 @@
+"""Comparing schemes."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+
+import networkx as nx
+
+from sparepath.analysis.availability import Rates
+from sparepath.analysis.comparison import (
+    MOST_DUAL_FAILURES,
+    Comparison,
+    SchemeFigures,
+    demands_alone,
+    measure,
+)
+from sparepath.api.solving import DEFAULT_TIME_LIMIT, solve
+from sparepath.graphs.convert import as_network
+from sparepath.model import InputError, Network
+from sparepath.model.costs import CostMode
+from sparepath.model.errors import not_found
+
+COMPARED_SCHEMES = ("pcycle", "one-plus-one", "shared", "one-plus-n")
+"""Those that protect demands."""
+
+
+def compare(
+    network: Network | nx.Graph,
+    schemes: Sequence[str] = COMPARED_SCHEMES,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    cost: CostMode | None = None,
+    rates: Rates | None = None,
+    executor: Executor | None = None,
+    on_scheme: Callable[[str], None] | None = None,
+) -> Comparison:
+    """Solve each scheme on the network's demands, with `time_limit` for each, and measure the designs.
+
+    Nothing is stored. `on_scheme` hears of each scheme as the wait for it begins.
+    """
+    schemes = list(dict.fromkeys(schemes))
+    if not schemes:
+        raise InputError("Name at least one scheme to compare.")
+    for scheme in schemes:
+        if scheme not in COMPARED_SCHEMES:
+            raise not_found("scheme for demands named", scheme, COMPARED_SCHEMES)
+    whole, rates = as_network(network), rates or Rates()
+    alone = demands_alone(whole, cost)
+    tasks = {scheme: (alone, scheme, time_limit, seed, cost, rates) for scheme in schemes}
+    futures = {scheme: executor.submit(_figures, *task) for scheme, task in tasks.items()} if executor else {}
+    rows = []
+    for scheme, task in tasks.items():
+        if on_scheme is not None:
+            on_scheme(scheme)
+        rows.append(futures[scheme].result() if futures else _figures(*task))
+        if rows[-1].plan.stats.get("interrupted"):
+            break
+    pairs = math.comb(len(alone.spans), 2)
+    sampled = pairs > MOST_DUAL_FAILURES
+    warnings = _warnings(whole, rows)
+    return Comparison(len(alone.demands), min(pairs, MOST_DUAL_FAILURES), sampled, rates, rows, warnings)
+
+
+def _figures(
+    network: Network, scheme: str, time_limit: float, seed: int, cost: CostMode | None, rates: Rates
+) -> SchemeFigures:
+    return measure(network, solve(network, scheme, time_limit=time_limit, seed=seed, cost=cost), rates)
+
+
+def _warnings(network: Network, rows: Sequence[SchemeFigures]) -> list[str]:
+    warnings = list(dict.fromkeys(warning for row in rows for warning in row.plan.warnings))
+    if network.lightpaths or network.pcycles or any(span.working for span in network.spans.values()):
+        warnings.append(
+            "Only the demands are compared. Lightpaths and other working channels keep their capacity "
+            "unprotected, and imported p-cycles are left out."
+        )
+    if exposed := [row.plan.scheme for row in rows if row.plan.design is not None and row.plan.unprotected]:
+        warnings.append(f"These leave something unprotected, and pay nothing for it: {', '.join(exposed)}.")
+    return warnings

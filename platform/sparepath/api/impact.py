@@ -1,0 +1,106 @@
+"""What failures do: the impact of one, sweeps over all, and availability.
+
+Each takes a `Simulator`. `load_simulator` makes one of a stored network, and `simulator_of` of any other.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import networkx as nx
+
+from sparepath.analysis.area import area_failure
+from sparepath.analysis.availability import Rates, availability
+from sparepath.analysis.impact import Impact, ImpactAnalysis
+from sparepath.analysis.simulator import Simulator
+from sparepath.analysis.sweep import sweep
+from sparepath.api.inventory import load_network
+from sparepath.api.plans import deployed_plans, load_plan, read_plan_file
+from sparepath.graphs.convert import as_network
+from sparepath.graphs.routing import route_demands
+from sparepath.model import InputError, Network, Plan
+from sparepath.model.costs import price_spans
+from sparepath.model.errors import name_some
+from sparepath.model.failures import combine, failure_of
+from sparepath.model.views import Responder
+from sparepath.schemes.registry import PACKAGES
+from sparepath.store.connection import Store
+
+__all__ = ["Rates", "Simulator", "availability", "impact", "load_simulator", "simulator_of", "sweep"]
+
+
+def load_simulator(store: Store, name: str, plans: Sequence[Plan | str] | None = None) -> Simulator:
+    """The current inventory with its deployed plans, or with `plans` instead, and its live connections.
+
+    Text names a plan as SCHEME for the newest, as SCHEME:VERSION, or by its JSON file.
+    """
+    network = load_network(store, name)
+    chosen = deployed_plans(store, name) if plans is None else [_stored(store, name, plan) for plan in plans]
+    return _simulator(network, chosen, None)
+
+
+def simulator_of(network: Network | nx.Graph, plans: Sequence[Plan | str] = ()) -> Simulator:
+    """A network with these plans in operation, without a database. Text names a plan's JSON file."""
+    checked = as_network(network)
+    for plan in plans:
+        if isinstance(plan, str) and not Path(plan).is_file():
+            raise InputError(
+                f"No plan file {plan!r}. `sparepath solve SCHEME --input SOURCE --json` prints one."
+            )
+    chosen = [read_plan_file(plan) if isinstance(plan, str) else plan for plan in plans]
+    # Without an inventory that fixes them, blank routes are those that the plans were solved for.
+    modes = {plan.cost_mode for plan in chosen}
+    mode = modes.pop() if len(modes) == 1 else None
+    routed = route_demands(checked, price_spans(checked, mode).costs, again=mode is not None)
+    return _simulator(routed, chosen, None)
+
+
+def impact(
+    simulator: Simulator,
+    *,
+    spans: Iterable[str] = (),
+    srlgs: Iterable[str] = (),
+    sites: Iterable[str] = (),
+    near: tuple[float, float] | None = None,
+    radius_km: float | None = None,
+) -> Impact:
+    """Fail these spans, SRLGs and sites at once, with all that lies within `radius_km` of (lon, lat)."""
+    if (near is None) != (radius_km is None):
+        raise InputError("--near and --radius go together.")
+    named = failure_of(simulator.network, spans, srlgs, sites)
+    parts, warnings = [named] if named.name else [], []
+    if near is not None and radius_km is not None:
+        area, warnings = area_failure(simulator.network, near, radius_km)
+        parts.append(area)
+    if not parts:
+        raise InputError("Name what fails: a span, an SRLG, a site, or a place with a radius.")
+    found = ImpactAnalysis(simulator).of(combine(parts))
+    return replace(found, warnings=(*found.warnings, *warnings))
+
+
+def _stored(store: Store, name: str, plan: Plan | str) -> Plan:
+    if isinstance(plan, Plan):
+        return plan
+    named = re.fullmatch(r"([\w-]+)(?::v?([0-9]{1,9}))?", plan)
+    if named and (named[1] in PACKAGES or not Path(plan).is_file()):
+        return load_plan(store, name, named[1], int(named[2]) if named[2] else None)
+    if not Path(plan).is_file():
+        raise InputError(f"No plan {plan!r}. Give SCHEME, SCHEME:VERSION or a plan's JSON file.")
+    return read_plan_file(plan)
+
+
+def _simulator(network: Network, plans: Sequence[Plan], live: Responder | None) -> Simulator:
+    schemes = [plan.scheme for plan in plans]
+    for plan in plans:
+        if plan.design is None:
+            raise InputError(f"The {plan.scheme} plan is {plan.status}, and has no design to try.")
+        if schemes.count(plan.scheme) > 1:
+            raise InputError(f"Only one {plan.scheme} plan can be in operation at a time.")
+    simulator = Simulator(network, plans, live)
+    for table, ids in simulator.unrouted.items():
+        if ids:
+            simulator.warnings.append(
+                f"These {table} have no route, so no failure hits them: {name_some(ids)}."
+            )
+    return simulator

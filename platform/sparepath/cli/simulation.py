@@ -1,0 +1,67 @@
+"""What `impact`, `sweep`, `availability` and `compare` share."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sparepath.cli import flags, output
+from sparepath.cli.sources import network_of
+
+if TYPE_CHECKING:
+    from sparepath.analysis.simulator import Simulator
+
+ROWS_SHOWN = 20
+
+Plans = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plan",
+        metavar="PLAN",
+        help="Try this instead of the deployed plans: SCHEME[:VERSION], or a JSON file.",
+    ),
+]
+Workers = Annotated[int, typer.Option("--workers", min=1, metavar="N", help="Processes to work in.")]
+Cluster = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Work on this Dask cluster.")
+]
+CutRate = Annotated[
+    float,
+    typer.Option("--cuts-per-1000km", metavar="N", help="Cuts a year, where a span has no such column."),
+]
+RepairHours = Annotated[
+    float, typer.Option("--repair-hours", metavar="H", help="Repair time, where a span has no such column.")
+]
+SrlgCuts = Annotated[
+    float, typer.Option("--srlg-cuts", metavar="N", help="How often a year each SRLG is cut whole.")
+]
+
+
+def simulator_for(name: str | None, source: str | None, plans: Sequence[str] | None) -> "Simulator":
+    flags.require_one_source(name, source)
+    from sparepath.api.connection import connect
+    from sparepath.api.impact import load_simulator, simulator_of
+
+    if name is None:
+        return simulator_of(network_of(None, source), plans or ())
+    with connect() as store:
+        return load_simulator(store, name, plans or None)
+
+
+def executor_for(cluster: str | None, workers: int) -> AbstractContextManager[Executor | None]:
+    if cluster is None and workers == 1:
+        return nullcontext()
+    from sparepath.jobs.executors import open_executor
+
+    return open_executor(cluster, workers)
+
+
+def warn_all(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        output.warn(warning)
+
+
+def say_plans(plans: Sequence[str]) -> None:
+    output.say(f"In operation: {', '.join(plans)}." if plans else "No protection is in operation.")
