@@ -75,7 +75,7 @@ def test_a_route_that_sparepath_chose_never_makes_a_network_invalid():
         ({"sites": placed(), "spans": [Span("x", "A", "B", 14)]}, ["x (14 km, 140 on the map)"]),
         (
             {"sites": placed(), "spans": [Span("x", "A", "B", geometry=((51, 6), (51, 8)))]},
-            ["swapped (1): x"],
+            ["swapped (1): x", "stops over 5 km"],
         ),
         ({"demands": [Demand("d", "A", "B", 4)]}, ["cheapest routes (1): s1"]),
         (

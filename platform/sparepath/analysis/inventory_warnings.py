@@ -12,9 +12,10 @@ from sparepath.graphs.adjacency import adjacency_of
 from sparepath.graphs.connectivity import blocks, components
 from sparepath.model.costs import course_km, great_circle_km, price_spans, routed_load, span_length
 from sparepath.model.errors import Finding, name_some
-from sparepath.model.network import Network, Span, id_order
+from sparepath.model.network import Network, Site, Span, id_order
 
 _SAMPLE = 1000
+_LOOSE_KM = 5.0
 _SLACK_KM = 2.0
 """Coordinates often mark a town's centre and not the building."""
 
@@ -28,6 +29,7 @@ def find_warnings(network: Network) -> list[Finding]:
         warn_weak_points,
         warn_swapped_coordinates,
         warn_odd_lengths,
+        warn_loose_geometry,
         warn_loads,
     )
     return [finding for rule in rules for finding in rule(network)]
@@ -156,6 +158,21 @@ def warn_odd_lengths(network: Network) -> Iterator[Finding]:
         ):
             odd.append(f"{span.id} ({span.length_km:g} km, {drawn:.0f} on the map)")
     yield from _warning("lengths far from the geometry", odd, "check their unit, and the sites' coordinates")
+
+
+def warn_loose_geometry(network: Network) -> Iterator[Finding]:
+    def misses(span: Span, site: Site) -> bool:
+        if site.lon is None or site.lat is None:
+            return False
+        tips = (span.geometry[0], span.geometry[-1])
+        return all(great_circle_km((site.lon, site.lat), tip) > _LOOSE_KM for tip in tips)
+
+    loose = [
+        span.id
+        for span in network.spans.values()
+        if span.geometry and any(misses(span, network.sites[end]) for end in (span.a, span.b))
+    ]
+    yield from _warning(f"spans whose geometry stops over {_LOOSE_KM:g} km from one of their sites", loose)
 
 
 def warn_loads(network: Network) -> Iterator[Finding]:

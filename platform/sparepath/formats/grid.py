@@ -89,6 +89,8 @@ def no_header(grid: Grid, table: str, choices: Mapping[str, str]) -> InputError:
     found = name_some(repr(cell[:40]) for cell in row if cell)
     problem = f"the {table} table has no column {' or '.join(map(repr, missing))}; the header has {found}"
     fix = f'add a header that names it, or say which column it is with --column {missing[0]}="HEADING"'
+    if _width(row) == 1 or not named[number]:
+        fix += "; if the file is no table, name its format with --format"
     return unreadable(grid.file, problem, fix, number)
 
 

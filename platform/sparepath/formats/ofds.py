@@ -1,5 +1,6 @@
 """The Open Fibre Data Standard, versions 0.2 to 0.4, as JSON and as GeoJSON."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -74,8 +75,10 @@ def _add_network(draft: Draft, network: Any, prefix: str) -> None:
     for node in network.get("nodes", ()):
         site = Site(prefix + text_of(node["id"]), text_of(node.get("name")) or None)
         if point := (node.get("location") or {}).get("coordinates"):
-            places[site.id] = float(point[0]), float(point[1])
-            site = replace(site, lon=places[site.id][0], lat=places[site.id][1])
+            lon, lat = float(point[0]), float(point[1])
+            site = replace(site, lon=lon, lat=lat)
+            if math.isfinite(lon + lat):  # the checks name the others
+                places[site.id] = lon, lat
         draft.add(site)
 
     items = network.get("spans", ())
