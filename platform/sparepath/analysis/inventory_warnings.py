@@ -161,17 +161,14 @@ def warn_odd_lengths(network: Network) -> Iterator[Finding]:
 
 
 def warn_loose_geometry(network: Network) -> Iterator[Finding]:
-    def misses(span: Span, site: Site) -> bool:
-        if site.lon is None or site.lat is None:
-            return False
-        tips = (span.geometry[0], span.geometry[-1])
-        return all(great_circle_km((site.lon, site.lat), tip) > _LOOSE_KM for tip in tips)
+    def reaches(site: Site, tip: tuple[float, float]) -> bool:
+        return site.lon is None or site.lat is None or great_circle_km((site.lon, site.lat), tip) <= _LOOSE_KM
 
-    loose = [
-        span.id
-        for span in network.spans.values()
-        if span.geometry and any(misses(span, network.sites[end]) for end in (span.a, span.b))
-    ]
+    def joins(span: Span) -> bool:
+        a, b, tips = network.sites[span.a], network.sites[span.b], (span.geometry[0], span.geometry[-1])
+        return any(reaches(a, first) and reaches(b, last) for first, last in (tips, tips[::-1]))
+
+    loose = [span.id for span in network.spans.values() if span.geometry and not joins(span)]
     yield from _warning(f"spans whose geometry stops over {_LOOSE_KM:g} km from one of their sites", loose)
 
 
