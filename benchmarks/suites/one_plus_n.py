@@ -90,10 +90,10 @@ def _table_1(networks: dict[str, Network], quick: bool) -> Iterator[Row | Table]
         "Table I: per cent saved over 1+1",
         ("network", "paper, mean", "paper, most", "greedy, mean", "greedy, most", "auto, mean", "auto, most"),
         list(rows.values()),
-        "The paper averages 100 draws at each size from 1 to 65 connections, or to 55 on COST 239. Here every "
-        f"fifth size from 3 has 10 draws for greedy, and the first 2 or 3 of them for auto, with {AUTO_SECONDS} s "
-        "each. The paper's NSFNET has 19 spans and ours the usual 21, so that row is not like for like. The paper "
-        "does not say how greedy breaks ties, which are frequent when costs are hops.",
+        "The paper averages 100 draws at each size from 1 to 65 connections, or to 55 on COST 239. Here "
+        "every fifth size from 3 has 10 draws for greedy, and the first 2 or 3 of them for auto, with "
+        f"{AUTO_SECONDS} s each. The paper's NSFNET has 19 spans and ours the usual 21, so that row is not "
+        "like for like. The paper does not say how greedy breaks ties, which hop costs make frequent.",
     )
 
 

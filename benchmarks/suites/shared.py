@@ -27,7 +27,7 @@ def run(quick: bool) -> Iterator[Row | Table]:
         "Methods",
         ("network", "time limit", *FIGURES),
         rows,
-        "`ilp` has four working routes a demand and four backups for each, and starts from `reroute`'s design. "
+        "`ilp` has four working routes a demand with four backups each, and starts from `reroute`. "
         "Every gap is to a bound over all routes; `reroute` computes only a simple one.",
     )
 

@@ -152,8 +152,8 @@ def test_cypher_finds_what_each_site_codes(store, name):
     solve_stored(store, name, "one-plus-n")
     rows = store.read(
         """
-        MATCH (:Demand {network: $network, id: 'AC'})<-[:CARRIES]-(:WorkingRoute)-[:CODED_ON]->(tree:CodedTree)
-        MATCH (tree)-[coding:CODES_AT]->(site:Site)
+        MATCH (:Demand {network: $network, id: 'AC'})<-[:CARRIES]-(route:WorkingRoute)
+        MATCH (route)-[:CODED_ON]->(tree:CodedTree)-[coding:CODES_AT]->(site:Site)
         RETURN site.id AS site, coding.demands AS demands, size(coding.inputs) AS inputs,
                EXISTS { (tree)-[:ROOTED_AT]->(site) } AS root ORDER BY site
         """,

@@ -14,7 +14,7 @@ from sparepath.schemes.solving import pose
 
 
 def small_mesh(seed, sites=5, spans=9, demands=3, units=2, srlgs=0, capacity=None):
-    """Mostly a ring with chords. It may have parallel and free spans, a bridge, a cut site and given routes."""
+    """Mostly a ring with chords. It may have parallel and free spans, bridges and given routes."""
     rng = random.Random(seed)
     names = [f"n{number}" for number in range(rng.randint(3, sites))]
     ends = [(names[number - 1], names[number]) for number in range(rng.random() < 0.25, len(names))]

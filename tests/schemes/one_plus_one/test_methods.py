@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 
 import pytest
@@ -7,8 +8,12 @@ from benchmarks.harness import reference_cases
 from sparepath.api.solving import solve
 from sparepath.model import Budget, Demand, Lightpath, Network, PCycle, Site, Span, Srlg
 from sparepath.schemes.end_to_end import survey
+from sparepath.schemes.end_to_end.dedicated import DedicatedLayout
 from sparepath.schemes.end_to_end.design import OUT_OF_TIME
+from sparepath.schemes.end_to_end.squeeze import move_aside
+from sparepath.schemes.one_plus_n.layout import GroupLayout
 from sparepath.schemes.one_plus_one import best_effort
+from sparepath.schemes.shared.layout import SharedLayout
 from sparepath.schemes.solving import design_plan
 from tests.networks import case, spans_of
 from tests.schemes.one_plus_one.oracle import Oracle, assert_honest, assert_optimal, meshes, small_mesh
@@ -185,3 +190,23 @@ def test_an_earlier_design_survives_a_solve_without_time(scheme):
     assert earlier.cost > 0
     again = design_plan(network, scheme, Budget.of(0), incumbent=earlier)
     assert (again.cost, list(reasons(again))) == (earlier.cost, list(reasons(earlier)))
+
+
+@pytest.mark.parametrize("layout_type", [DedicatedLayout, SharedLayout, GroupLayout])
+def test_moving_demands_aside_protects_more_and_keeps_the_books(layout_type):
+    gained = 0
+    for seed in range(4):
+        problem = Oracle(small_mesh(seed, sites=7, spans=13, demands=12, capacity=(2, 3, 4))).problem
+        surveyed = survey.survey_of(problem, Budget(), survey.handover_seconds)
+        layout = layout_type(surveyed)
+        before = layout.fill(range(len(surveyed.requests)), Budget())
+        move_aside(layout, Budget(), random.Random(seed))
+        gained += before.lost - layout.draft().lost
+        assert layout.draft().lost <= before.lost
+        assert layout.draft().dropped == layout.dropped
+        for number in set(range(len(surveyed.requests))) - layout.dropped:
+            assert layout.has_room(layout.spans_of(number), 0)
+        for number in range(len(surveyed.requests)):
+            (layout.undrop if number in layout.dropped else layout.lift)(number)
+        assert {span: layout.free[span] for span in surveyed.room} == surveyed.room
+    assert gained > 0

@@ -108,8 +108,8 @@ def test_cypher_finds_each_demand_s_backup(store, name):
     solve_stored(store, name, "one-plus-one", options={"best_effort": True})
     rows = store.read(
         """
-        MATCH (demand:Demand {network: $network})<-[:CARRIES]-(:WorkingRoute)<-[:BACKS_UP]-(backup:BackupRoute)
-        MATCH (backup)-[over:OVER]->(span:Span)
+        MATCH (demand:Demand {network: $network})<-[:CARRIES]-(working:WorkingRoute)
+        MATCH (working)<-[:BACKS_UP]-(backup:BackupRoute)-[over:OVER]->(span:Span)
         WITH * ORDER BY demand.id, over.seq
         RETURN demand.id AS id, collect(span.id) AS spans, backup.shared_risks AS risks,
                EXISTS { (backup)-[:PROTECTS]->(demand) } AS protected

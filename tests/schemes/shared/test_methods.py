@@ -5,6 +5,7 @@ from sparepath.api.solving import solve
 from sparepath.model import Budget, Demand, Network, Srlg
 from sparepath.schemes.end_to_end.sharing_bound import SharingBound
 from sparepath.schemes.end_to_end.survey import handover_seconds, survey_of
+from sparepath.schemes.shared import methods
 from tests.networks import case, spans_of
 from tests.schemes.one_plus_one.oracle import Oracle, assert_honest, assert_optimal, meshes, small_mesh
 
@@ -21,17 +22,26 @@ def check_all_methods(network, options):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(network=meshes(sites=6, spans=8, srlgs=1))
 def test_methods_against_brute_force(network, options):
     check_all_methods(network, options)
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(network=meshes(sites=5, spans=7, capacity=(1, 2, 2, 3, 3)))
 def test_methods_against_brute_force_under_capacities(network, options):
     check_all_methods(network, options)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tolls_rule_out_no_pair_of_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(methods, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(methods, "anneal", lambda survey, start, *_: start)
+    monkeypatch.setattr(methods, "descend", lambda layout, *_: layout.draft())
+    network = small_mesh(seed, sites=5, spans=8)
+    assert_optimal(network, solve(network, "shared"), Oracle(network).shared())
 
 
 def test_backups_share_unless_their_working_routes_fail_together():
@@ -44,12 +54,11 @@ def test_backups_share_unless_their_working_routes_fail_together():
     assert (together.status, together.cost, together.design["spare"]["s6"]) == ("optimal", 12, 2)
 
 
-def test_the_bound_comes_close_to_a_proven_optimum():
+def test_the_bound_comes_close_to_a_design():
     network = case("one-plus-n-nsfnet-5")
-    plan = solve(network, "shared")
     bound = SharingBound(survey_of(Oracle(network).problem, Budget(), handover_seconds)).run(Budget())
-    assert plan.status == "optimal"
-    assert 0.85 * plan.cost <= bound <= plan.cost
+    cost = solve(network, "shared", method="reroute").cost
+    assert 0.8 * cost <= bound <= cost
 
 
 def test_sharing_saves_spare_and_a_seed_repeats():

@@ -49,7 +49,7 @@ class PairChoice:
 def listed_in_full(
     searches: Iterable[Iterable[Pair | None]], most: int, budget: Budget
 ) -> list[list[Pair]] | None:
-    """What each search yields, where None is a step without a find. None if that is over `most` pairs in all."""
+    """Each search's pairs, or None if they are over `most` in all. A search yields None for an idle step."""
     lists: list[list[Pair]] = []
     steps, pairs = 0, 0
     for search in searches:

@@ -31,13 +31,18 @@ class DedicatedLayout(Layout[Pairs]):
             ).pair
         if pair is None:
             return False
-        self._pairs[number] = pair
-        self.take(pair[0] + pair[1], request.units)
+        self._put(number, pair)
         return True
 
+    def _put(self, number: int, pair: Pair) -> None:
+        self._pairs[number] = pair
+        self.take(pair[0] + pair[1], self.survey.requests[number].units)
+        self.on_undo(self.lift, number)
+
     def lift(self, number: int) -> None:
-        self.take(self.spans_of(number), -self.survey.requests[number].units)
-        del self._pairs[number]
+        pair = self._pairs.pop(number)
+        self.take(pair[0] + pair[1], -self.survey.requests[number].units)
+        self.on_undo(self._put, number, pair)
 
     def spans_of(self, number: int) -> Iterable[int]:
         working, backup = self._pairs[number]

@@ -37,7 +37,7 @@ NO_PAIR = Found(floor=inf)
 
 
 def by_flow(mesh: Mesh, weights: Weights, request: Request, flows: FlowsTo | None = None) -> Found:
-    """Exact unless an SRLG cuts both paths of the flow. Then each in turn is kept, and given a new partner."""
+    """Exact unless an SRLG cuts both paths of the flow. Then each is tried with a new partner."""
     if request.kept:
         backup = mesh.backup(weights, request, request.route) if mesh.working(weights, request) else None
         return NO_PAIR.offered((request.route, backup), weights).raised(inf) if backup else NO_PAIR
@@ -63,7 +63,7 @@ def by_branching(
     nodes: int,
     tolerated: Set[int] = _NONE,
 ) -> Found:
-    """Best-first search of at most `nodes` nodes: of a risk that cuts both paths, one or the other keeps clear.
+    """Best-first search of at most `nodes` nodes: one path or the other keeps clear of each shared risk.
 
     The paths may share the `tolerated` risks.
     """

@@ -40,7 +40,7 @@ def used_weights(mesh: Mesh, arcs: Mapping[int, list[Variable]], result: MipResu
 
 
 class Flow:
-    """`amount` paths between a request's ends. Each span used adds `scale` times its cost to the objective."""
+    """`amount` paths between a request's ends. Each span used is charged `scale` times its cost."""
 
     def __init__(
         self, mip: Mip, mesh: Mesh, request: Request, spans: Iterable[int], amount: Any, scale: float

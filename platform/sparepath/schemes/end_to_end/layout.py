@@ -1,13 +1,13 @@
 """Fitting demands into span capacities."""
 
-import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from math import inf
 from typing import Generic
 
 from sparepath.model.budget import Budget
-from sparepath.schemes.end_to_end.draft import Draft, PartsT, Standing
+from sparepath.schemes.end_to_end.draft import Draft, PartsT
 from sparepath.schemes.end_to_end.mesh import Weights
 from sparepath.schemes.end_to_end.survey import Survey
 
@@ -22,10 +22,11 @@ class Layout(ABC, Generic[PartsT]):
         self.survey, self.mesh = survey, survey.mesh
         self.free: list[float] = [survey.room.get(span, inf) for span in range(len(survey.mesh.costs))]
         self.dropped: set[int] = set()
+        self._undoing: list[Callable[[], None]] | None = None
 
     @abstractmethod
     def place(self, number: int, budget: Budget) -> bool:
-        """Protect a request within the free channels, or change nothing. Once out of budget, do not search."""
+        """Protect a request within the free channels, or change nothing. Out of budget, do not search."""
 
     @abstractmethod
     def lift(self, number: int) -> None:
@@ -73,6 +74,27 @@ class Layout(ABC, Generic[PartsT]):
         request = self.survey.requests[number]
         self.dropped.add(number)
         self.take(request.route, request.units)
+        self.on_undo(self.undrop, number)
+
+    def undrop(self, number: int) -> None:
+        request = self.survey.requests[number]
+        self.dropped.remove(number)
+        self.take(request.route, -request.units)
+        self.on_undo(self.drop, number)
+
+    def on_undo(self, reverse: Callable[..., None], *arguments: object) -> None:
+        """Every change says how to reverse it."""
+        if self._undoing is not None:
+            self._undoing.append(partial(reverse, *arguments))
+
+    def kept_if(self, change: Callable[[], bool]) -> bool:
+        """Make a change, and reverse it if it returns False."""
+        self._undoing = undoing = []
+        kept = change()
+        self._undoing = None
+        for reverse in () if kept else reversed(undoing):
+            reverse()
+        return kept
 
     def readmit(self, budget: Budget) -> None:
         """Protect dropped requests while any fits. Each frees its inventory route for the others."""
@@ -80,8 +102,7 @@ class Layout(ABC, Generic[PartsT]):
         while len(self.dropped) != before and not budget.expired:
             before = len(self.dropped)
             for number in sorted(self.dropped, key=lambda number: (-requests[number].units, number)):
-                self.dropped.remove(number)
-                self.take(requests[number].route, -requests[number].units)
+                self.undrop(number)
                 if not self.place(number, budget):
                     self.drop(number)
 
@@ -109,20 +130,3 @@ class Layout(ABC, Generic[PartsT]):
 
 def largest_first(survey: Survey) -> list[int]:
     return sorted(range(len(survey.requests)), key=lambda number: -survey.requests[number].units)
-
-
-def refill(
-    standing: Standing[PartsT], new_layout: Callable[[], Layout[PartsT]], budget: Budget, rounds: int = 30
-) -> None:
-    """While demands are dropped, start afresh with those that were dropped most often in front."""
-    rng = random.Random(budget.seed)
-    urgency = [0.0] * len(standing.survey.requests)
-    draft = standing.draft
-    for _ in range(rounds):
-        if not standing.draft.lost or budget.expired:
-            return
-        for number in draft.dropped:
-            urgency[number] += 1
-        order = sorted(range(len(urgency)), key=lambda number: rng.random() - urgency[number])
-        draft = new_layout().fill(order, budget)
-        standing.offer(draft)

@@ -35,7 +35,7 @@ class Request(NamedTuple):
 
 
 class Mesh:
-    """Sites, spans and risks by number. The risks are the spans, then the SRLGs, then the sites if they fail."""
+    """Sites, spans and risks by number. The risks are the spans, the SRLGs, and the sites if they fail."""
 
     def __init__(self, problem: Problem[Any]) -> None:
         network = problem.network

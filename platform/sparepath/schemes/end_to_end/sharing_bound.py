@@ -2,8 +2,8 @@
 
 Split each span's cost into tolls, one for each risk. The span's spare covers the worst failure, so it costs
 at least what the failures pay in tolls for the channels that they take there. Each demand then pays for its
-working route, and along its backup the tolls of the risks that cut it. The demands' cheapest such pairs add up
-to a bound (a Lagrangian relaxation). It holds for 1+N too, where the backup is the way along the tree.
+working route, and along its backup the tolls of the risks that cut it. The demands' cheapest such pairs add
+up to a bound (a Lagrangian relaxation). It holds for 1+N too, where the backup is the way along the tree.
 """
 
 from collections.abc import Iterable, Iterator

@@ -46,7 +46,7 @@ class FlowsTo:
     def _augmenting_path(
         self, source: int, flow: dict[int, int], behind: dict[int, int]
     ) -> list[tuple[int, int]] | None:
-        """Its (span, tail) steps. The state ~site has just joined the first path, and must step back on it."""
+        """Its (span, tail) steps. The state ~site has just met the first path, and must step back on it."""
         mesh, weights, distance, radius, hub = (
             self._mesh,
             self._weights,

@@ -19,7 +19,7 @@ class Coder:
 
     site: str
     local: tuple[int, ...]
-    """The connections that end here, by position in the group. Each adds what it sent and what it received."""
+    """The connections that end here, by position in the group. Each adds what it sent and received."""
     inputs: tuple[str, ...]
     """The tree's spans that bring packets from further out."""
     output: str | None = None

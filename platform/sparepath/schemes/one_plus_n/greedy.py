@@ -1,4 +1,4 @@
-"""The greedy partitioning of Mohandespour and Kamal, "1+N protection in polynomial time: a heuristic approach".
+"""The greedy partitioning of Mohandespour and Kamal, "1+N protection in polynomial time".
 
 A group starts with the connection that is cheapest under 1+1. It then takes whichever connection makes it
 cheapest, while that beats protecting the connection alone. The worst case is O(V^2 C^4) for C connections.
@@ -109,7 +109,7 @@ class Greedy:
             if depth % _STAGES_A_BOUND and depth < len(lengths):
                 return others_cost(depth - 1)
             tree = self._tree_bound.least_with_each_site(terminals, stages[depth].weights)
-            return np.array(tree) + stages[depth].detours + self._shortest[list(numbers)].sum()
+            return np.array(tree) + (stages[depth].detours + float(self._shortest[list(numbers)].sum()))
 
         worthwhile = self._mesh.cost(group.spans) + self._alone
         waiting = np.flatnonzero(self._left > np.bincount(numbers, minlength=len(self._left)))
@@ -140,7 +140,7 @@ class Greedy:
         return best
 
     def _provision(self, stage: _Stage, numbers: tuple[int, ...], most: float) -> Group | None:
-        """The paper's COST, if it is below `most`: the routes by Algorithm 2, then the tree by Algorithm 3."""
+        """The paper's COST, if below `most`: the routes by Algorithm 2, then the tree by Algorithm 3."""
         most -= sum(self._survey.shortest[number] for number in numbers)
         waiting = Counter(numbers) - Counter(number for number, _ in stage.members)
         *_, stage = stage, *self._routed(stage, waiting.elements(), most)

@@ -39,6 +39,7 @@ class GroupLayout(Layout[Groups]):
         if not group.members or not copies:
             return
         self.take(group.spans, copies)
+        self.on_undo(self.add, group, -copies)
         self.groups[group] = self.groups.get(group, 0) + copies
         indexes = [self._holding[number] for number in set(group.numbers)]
         indexes += [self._passing[site] for site in sites_of(self.mesh, group.tree)]
@@ -46,7 +47,8 @@ class GroupLayout(Layout[Groups]):
             for index in indexes:
                 index[group] = None
         else:
-            for index in (self.groups, *indexes):
+            del self.groups[group]
+            for index in indexes:
                 del index[group]
 
     def trees_at(self, site: int) -> Iterable[Group]:

@@ -7,9 +7,10 @@ from sparepath.schemes.base import Outcome, Problem
 from sparepath.schemes.end_to_end.admission import solve_in_stages
 from sparepath.schemes.end_to_end.dedicated import DedicatedLayout
 from sparepath.schemes.end_to_end.draft import Standing
-from sparepath.schemes.end_to_end.layout import largest_first, refill
+from sparepath.schemes.end_to_end.layout import largest_first
 from sparepath.schemes.end_to_end.options import RouteOptions
 from sparepath.schemes.end_to_end.sharing_bound import SharingBound, is_tractable, simple_bound
+from sparepath.schemes.end_to_end.squeeze import squeeze
 from sparepath.schemes.end_to_end.survey import Survey, handover_seconds, survey_of
 from sparepath.schemes.one_plus_n.coding import design_of, groups_of, pairs_in
 from sparepath.schemes.one_plus_n.design import OnePlusNDesign
@@ -93,7 +94,7 @@ def _first_design(problem: _Problem, budget: Budget) -> tuple[Standing[Groups], 
             Group.alone(number, pair): survey.requests[number].units for number, pair in dedicated.items()
         }
         standing.offer(group_draft(survey, alone))
-        refill(standing, lambda: GroupLayout(survey), budget.part(0.2))
+        squeeze(standing, lambda: GroupLayout(survey), budget.part(0.4))
     if problem.start is not None:
         layout = GroupLayout(survey).restored(groups_of(survey, problem.start))
         layout.readmit(budget)

@@ -27,7 +27,7 @@ def regroup(
     moves: int,
     heat: float,
 ) -> Draft[Groups]:
-    """Simulated annealing, from a temperature of `heat` times the mean span cost. Groups seen go to `pool`."""
+    """Simulated annealing, from a temperature of `heat` times the mean span cost. It fills `pool`."""
     layout = GroupLayout(survey).restored(start.parts)
     best, cost, unsaved = start, start.cost, False
     hottest = heat * sum(survey.mesh.costs) / len(survey.mesh.costs)

@@ -13,7 +13,7 @@ class CodingResponder:
     """A packet that does not arrive counts as zero, so the root sums the ends that still reach it.
 
     An intact connection cancels out of that sum when both its ends reach the root or neither does, and a cut
-    one when neither does. A cut connection is recovered when both its ends reach the root and all others cancel.
+    one when neither does. A cut one is recovered when both its ends reach the root and all others cancel.
     """
 
     def __init__(self, network: Network, design: OnePlusNDesign) -> None:

@@ -26,7 +26,7 @@ class Prices:
 
 
 class Congestion:
-    """The linear relaxation over the pairs found so far. Its rows are the requests, then the limited spans."""
+    """The linear relaxation over the known pairs. Its rows are the requests, then the limited spans."""
 
     def __init__(self, survey: Survey, seeds: Pairs) -> None:
         self._survey = survey

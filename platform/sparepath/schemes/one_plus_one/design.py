@@ -8,4 +8,4 @@ from sparepath.schemes.end_to_end.design import RoutePair
 @dataclass(frozen=True)
 class OnePlusOneDesign:
     demands: tuple[RoutePair, ...]
-    """A pair with `shared_risks` is a best effort: its demand is unprotected, and adds nothing to the cost."""
+    """A pair with `shared_risks` is a best effort: its demand is unprotected, and outside the cost."""

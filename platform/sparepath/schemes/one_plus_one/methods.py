@@ -1,5 +1,6 @@
 """The 1+1 methods. Demands are independent unless their cheapest pairs overfill a span."""
 
+import random
 from dataclasses import replace
 
 from sparepath.model.budget import Budget
@@ -11,7 +12,8 @@ from sparepath.schemes.end_to_end.admission import solve_in_stages
 from sparepath.schemes.end_to_end.candidates import listed_in_full, survey_with_start
 from sparepath.schemes.end_to_end.dedicated import DedicatedLayout
 from sparepath.schemes.end_to_end.draft import Pairs, Standing, route_pairs
-from sparepath.schemes.end_to_end.layout import largest_first, refill
+from sparepath.schemes.end_to_end.layout import largest_first
+from sparepath.schemes.end_to_end.squeeze import move_aside, squeeze
 from sparepath.schemes.end_to_end.survey import Survey
 from sparepath.schemes.one_plus_one.best_effort import best_effort_pairs
 from sparepath.schemes.one_plus_one.congestion import Congestion
@@ -63,14 +65,16 @@ def _before_best_effort(problem: Problem[OnePlusOneOptions], budget: Budget) -> 
 
 def _share_out_channels(standing: Standing[Pairs], budget: Budget) -> None:
     survey = standing.survey
-    refill(standing, lambda: DedicatedLayout(survey), budget.part(0.1))
+    squeeze(standing, lambda: DedicatedLayout(survey), budget.part(0.25))
     budget.report("pricing scarce channels", standing.draft.cost, standing.bound)
     if budget.remaining > 1e-4 * len(survey.requests):
         congestion = Congestion(survey, standing.draft.parts)
         congestion.run(budget.part(0.4))
         standing.prove(congestion.best.bound)
         guided = DedicatedLayout(survey, congestion.favourites, congestion.best.weights)
-        standing.offer(guided.fill(largest_first(survey), budget))
+        guided.fill(largest_first(survey), budget)
+        move_aside(guided, budget.part(0.25), random.Random(budget.seed))
+        standing.offer(guided.draft())
         if not standing.proven:
             program = over_candidates(congestion.candidates)
             solve_in_stages(standing, program, budget.part(0.4), exhaustive=False, node_limit=2000)

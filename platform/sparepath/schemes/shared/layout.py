@@ -51,9 +51,12 @@ class SharedLayout(Layout[Pairs]):
     def put(self, number: int, pair: Pair) -> None:
         self.pairs[number] = pair
         self._book(number, pair, self.survey.requests[number].units)
+        self.on_undo(self.lift, number)
 
     def lift(self, number: int) -> None:
-        self._book(number, self.pairs.pop(number), -self.survey.requests[number].units)
+        pair = self.pairs.pop(number)
+        self._book(number, pair, -self.survey.requests[number].units)
+        self.on_undo(self.put, number, pair)
 
     def spans_of(self, number: int) -> Iterable[int]:
         working, backup = self.pairs[number]
@@ -94,7 +97,7 @@ class SharedLayout(Layout[Pairs]):
         return weights
 
     def _weights_alone(self, units: int) -> list[float]:
-        """The weights where no failure of the working route takes channels yet. `_book` keeps them current."""
+        """The weights where the working route's failures take no channels yet. `_book` updates them."""
         if units not in self._unshared:
             if len(self._unshared) >= 4:
                 del self._unshared[next(reversed(self._unshared))]

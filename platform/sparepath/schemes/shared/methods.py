@@ -9,9 +9,10 @@ from sparepath.schemes.end_to_end.admission import solve_in_stages
 from sparepath.schemes.end_to_end.candidates import listed_in_full, survey_with_start
 from sparepath.schemes.end_to_end.dedicated import DedicatedLayout
 from sparepath.schemes.end_to_end.draft import Pairs, Standing, route_pairs
-from sparepath.schemes.end_to_end.layout import largest_first, refill
+from sparepath.schemes.end_to_end.layout import largest_first
 from sparepath.schemes.end_to_end.mesh import Pair
 from sparepath.schemes.end_to_end.sharing_bound import SharingBound, is_tractable, simple_bound
+from sparepath.schemes.end_to_end.squeeze import squeeze
 from sparepath.schemes.end_to_end.survey import handover_seconds
 from sparepath.schemes.shared.anneal import anneal
 from sparepath.schemes.shared.design import SharedDesign
@@ -86,13 +87,13 @@ def _rerouted(
     """Rerouting gets `share` of the time. None leaves most of it to later stages, if any can run."""
     survey, start = survey_with_start(problem, budget.part(0.6), _handover_seconds)
     budget = survey.less_handover(budget)
-    part = budget.part(share or (0.15 if is_tractable(survey) else 1.0))
+    part = budget.part(share or (0.3 if is_tractable(survey) else 1.0))
     layout = SharedLayout(survey)
     standing = Standing(survey, layout.fill(largest_first(survey), part), simple_bound(survey))
-    others = [start] if start else []
+    others: list[Pairs] = [start] if start else []
     if survey.room:
         others.append(DedicatedLayout(survey).fill(largest_first(survey), part).parts)
-        refill(standing, lambda: SharedLayout(survey), part.part(0.5))
+        squeeze(standing, lambda: SharedLayout(survey), part.part(0.8))
     for pairs in others:
         standing.offer(SharedLayout(survey).restored(pairs).draft())
     if standing.draft.parts != layout.pairs:

@@ -14,7 +14,7 @@ class SharedOptions(PairOptions):
 
 
 INTERFACE = Interface(
-    summary="Give each demand a backup route, sharing spare channels between demands that cannot fail together.",
+    summary="Give each demand a backup, on channels shared by demands that cannot fail together.",
     options=SharedOptions,
     methods={
         "auto": "Rerouting, annealing and a Lagrangian bound, then SCIP where a proof is in reach.",
