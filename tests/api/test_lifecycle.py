@@ -115,3 +115,15 @@ def test_a_deployed_mapping_routes_the_lightpaths_until_it_is_rolled_back(store,
     rollback_plan(store, name, "mapping")
     rollback_plan(store, name, "mapping")
     assert load_network(store, name) == inventory
+
+
+@pytest.mark.parametrize(
+    "spans", [spans_of("A-B B-C A-C", working=1), spans_of(f"{RING} A-C", working=1, capacity=3)]
+)
+def test_a_network_that_has_outgrown_its_deployed_rings_can_be_solved_again(store, name, spans):
+    save_network(store, name, ring(3))
+    solve_stored(store, name, "pcycle")
+    deploy_plan(store, name, "pcycle")
+    assert save_network(store, name, Network.of(spans=spans)).broken_plans
+    assert solve_stored(store, name, "pcycle").status == "optimal"
+    assert deploy_plan(store, name, "pcycle").version == 2

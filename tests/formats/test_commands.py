@@ -18,7 +18,7 @@ def test_inspect_and_a_dry_run_need_no_database(offline_cli, tmp_path):
     [finding] = offline_cli.json("import", path, "--dry-run", "--column", "a=Von", status=1)["findings"]
     assert (finding["file"], finding["row"]) == (str(path), 3)
     done = offline_cli("inspect", path, "--column", "a=Von", "--skip-invalid")
-    assert "2 sites, 1 spans" in done.stdout
+    assert "2 sites, 1 span" in done.stdout
     assert "row 3: left out" in done.stderr
     assert not (tmp_path / "home").exists()
 

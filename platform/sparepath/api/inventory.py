@@ -12,6 +12,7 @@ from sparepath.graphs.convert import as_network, to_networkx
 from sparepath.graphs.routing import route_demands
 from sparepath.model import Network
 from sparepath.model.changes import TableChanges
+from sparepath.model.checks import require_valid
 from sparepath.model.costs import price_spans
 from sparepath.store import networks
 from sparepath.store.connection import Store
@@ -63,6 +64,7 @@ def save_network(
         head = networks.find_head(turn, name) or 0
         current = read_current(turn).network if head else None
         given = as_network(network(current) if callable(network) else network)
+        require_valid(given)
         deployed = read_deployed(turn, name)
         pricing = price_spans(given)
         new = route_demands(with_deployed_routes(given, deployed), pricing.costs, again=True)

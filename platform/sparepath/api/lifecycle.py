@@ -190,7 +190,9 @@ def _undo_routes(store: Store, current: Snapshot, events: Sequence[Deployment]) 
                 earlier = before.table(table).get(key)
                 if earlier is None:
                     del records[key]
-                elif not earlier.route or network.is_path(earlier.a, earlier.b, earlier.route):
+                elif not getattr(earlier, "route", ()) or network.is_path(
+                    earlier.a, earlier.b, earlier.route
+                ):
                     records[key] = earlier
         network = replace(network, **tables)
     return (

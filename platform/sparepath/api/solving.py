@@ -12,6 +12,7 @@ import networkx as nx
 
 from sparepath.graphs.convert import as_network
 from sparepath.model import Budget, InputError, Network, Plan, Progress
+from sparepath.model.checks import require_valid
 from sparepath.model.costs import CostMode
 from sparepath.schemes.base import Verdict
 from sparepath.schemes.solving import BoundPlan, design_plan
@@ -43,7 +44,7 @@ def solve(
     budget = Budget.of(time_limit - min(0.05 * time_limit, 2.0), seed, on_progress)
     with _interruptible(budget):
         plan = design_plan(
-            as_network(network),
+            _checked(network),
             scheme,
             budget,
             method=method,
@@ -56,7 +57,14 @@ def solve(
 
 def verify(network: Network | nx.Graph, plan: Plan) -> Verdict:
     """Replay every failure against a plan, on any network."""
-    return BoundPlan.of(plan, as_network(network)).verify()
+    return BoundPlan.of(plan, _checked(network)).verify()
+
+
+def _checked(network: Network | nx.Graph) -> Network:
+    converted = as_network(network)
+    # Traffic can outgrow the room beside deployed p-cycles, and a new plan is the cure.
+    require_valid(converted, may_overfill=True)
+    return converted
 
 
 @contextmanager

@@ -49,7 +49,8 @@ def standing_network(network: Network, deployed: Iterable[Plan]) -> Network:
         network = scheme_named(plan.scheme).standing_inventory(
             network, parse_design(plan.scheme, plan.design)
         )
-    return network
+    whole = {key: ring for key, ring in network.pcycles.items() if network.ring_sites(ring.spans)}
+    return replace(network, pcycles=whole)  # a later import may have taken a span out of a ring
 
 
 def deployed_network(network: Network, plan: Plan) -> Network:

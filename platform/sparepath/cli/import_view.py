@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sparepath.cli import output
+from sparepath.model.checks import KINDS, counted
 from sparepath.model.errors import name_some
 
 if TYPE_CHECKING:
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def counts_line(counts: dict[str, int]) -> str:
-    return ", ".join(f"{count:,} {table}" for table, count in counts.items() if count) or "nothing"
+    return ", ".join(counted(count, KINDS[table]) for table, count in counts.items() if count) or "nothing"
 
 
 def show_import_warnings(result: "ImportResult") -> None:

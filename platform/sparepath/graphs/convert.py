@@ -7,7 +7,6 @@ from typing import Any
 
 import networkx as nx
 
-from sparepath.model.checks import require_valid
 from sparepath.model.errors import InputError
 from sparepath.model.network import Network, Site, Span
 
@@ -61,10 +60,8 @@ def from_networkx(graph: nx.Graph) -> Network:
 
 
 def as_network(network: Network | nx.Graph) -> Network:
-    """A caller's network or graph, checked."""
-    converted = network if isinstance(network, Network) else from_networkx(network)
-    require_valid(converted)
-    return converted
+    """A caller's network or graph."""
+    return network if isinstance(network, Network) else from_networkx(network)
 
 
 def _given_id(key: Hashable, attributes: Mapping[str, Any]) -> str | None:

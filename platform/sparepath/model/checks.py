@@ -48,18 +48,20 @@ class Fault:
         return f"{KINDS[self.table]} {self.id!r} {self.problem}"
 
 
-def check_network(network: Network) -> list[Finding]:
+def check_network(network: Network, *, may_overfill: bool = False) -> list[Finding]:
     """Every error in a network."""
-    return [Finding(fault.message, fix=fault.fix) for fault in find_faults(network)]
+    return [
+        Finding(fault.message, fix=fault.fix) for fault in find_faults(network, may_overfill=may_overfill)
+    ]
 
 
-def require_valid(network: Network) -> None:
+def require_valid(network: Network, *, may_overfill: bool = False) -> None:
     """Raise an InputError that lists every error in a network, if it has any."""
-    if findings := check_network(network):
+    if findings := check_network(network, may_overfill=may_overfill):
         raise InputError(f"The network has {counted(len(findings), 'error')}.", findings)
 
 
-def find_faults(network: Network) -> list[Fault]:
+def find_faults(network: Network, *, may_overfill: bool = False) -> list[Fault]:
     rules = (
         check_ids,
         check_ends,
@@ -72,6 +74,8 @@ def find_faults(network: Network) -> list[Fault]:
         check_rings,
     )
     faults = [fault for rule in rules for fault in rule(network)]
+    if may_overfill:
+        return faults
     return faults + list(check_capacity(network, {(fault.table, fault.id) for fault in faults}))
 
 
