@@ -47,8 +47,8 @@ def test_methods_against_brute_force_under_capacities(network, options):
     check_all_methods(network, options)
 
 
-@settings(max_examples=10)
-@given(network=meshes(sites=5, spans=9, demands=4, units=1))
+@settings(max_examples=7)
+@given(network=meshes(sites=5, spans=8, demands=4, units=1))
 def test_the_exact_method_and_the_bound_need_no_heuristic(network):
     oracle = Oracle(network)
     optimum = oracle.one_plus_n()

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from benchmarks.harness import reference_cases
+from benchmarks.suites.one_plus_one_instances import classic, with_capacity, with_connections
 from sparepath.api.solving import solve
 from sparepath.model import Budget, Demand, Lightpath, Network, PCycle, Site, Span, Srlg
 from sparepath.schemes.end_to_end import survey
@@ -195,12 +196,12 @@ def test_an_earlier_design_survives_a_solve_without_time(scheme):
 @pytest.mark.parametrize("layout_type", [DedicatedLayout, SharedLayout, GroupLayout])
 def test_moving_demands_aside_protects_more_and_keeps_the_books(layout_type):
     gained = 0
-    for seed in range(4):
-        problem = Oracle(small_mesh(seed, sites=7, spans=13, demands=12, capacity=(2, 3, 4))).problem
+    for channels in (2, 3, 4):
+        problem = Oracle(with_capacity(with_connections(classic("cost239"), 20), channels)).problem
         surveyed = survey.survey_of(problem, Budget(), survey.handover_seconds)
         layout = layout_type(surveyed)
         before = layout.fill(range(len(surveyed.requests)), Budget())
-        move_aside(layout, Budget(), random.Random(seed))
+        move_aside(layout, Budget(), random.Random(0))
         gained += before.lost - layout.draft().lost
         assert layout.draft().lost <= before.lost
         assert layout.draft().dropped == layout.dropped

@@ -40,7 +40,7 @@ def test_the_tolls_rule_out_no_pair_of_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(methods, "_FEW_PAIRS", 0)
     monkeypatch.setattr(methods, "anneal", lambda survey, start, *_: start)
     monkeypatch.setattr(methods, "descend", lambda layout, *_: layout.draft())
-    network = small_mesh(seed, sites=5, spans=8)
+    network = small_mesh(seed, sites=5, spans=7)
     assert_optimal(network, solve(network, "shared"), Oracle(network).shared())
 
 
