@@ -131,7 +131,7 @@ def _lightest_of_each(states: NDArray[np.int64], weights: Floats) -> NDArray[np.
     is_first = np.concatenate([[True], states[1:] != states[:-1]])
     run = np.cumsum(is_first) - 1
     lightest = np.flatnonzero(weights == np.minimum.reduceat(weights, np.flatnonzero(is_first))[run])
-    return order[lightest[np.diff(run[lightest], prepend=-1) > 0]]
+    return order.take(lightest[np.diff(run[lightest], prepend=-1) > 0])
 
 
 def _moves(
@@ -167,5 +167,6 @@ def _moves(
 
 def _alike(tables: Floats) -> tuple[Floats, NDArray[np.int64]]:
     """The distinct rows, rounding noise aside, and each row's number among them."""
-    _, first, number = np.unique(tables.round(10) + 0.0, axis=0, return_index=True, return_inverse=True)
-    return tables[first], number.ravel()
+    numbers: dict[bytes, int] = {}
+    number = [numbers.setdefault(row.tobytes(), len(numbers)) for row in tables.round(10) + 0.0]
+    return tables[[number.index(kind) for kind in range(len(numbers))]], np.array(number)

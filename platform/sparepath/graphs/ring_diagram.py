@@ -70,7 +70,8 @@ class RingDiagram:
                 return None
             without, with_it, straddles = step.decide(states)
             states, child = np.unique(np.concatenate([without, with_it]), return_inverse=True)
-            layers.append(Layer(step.link, *child.astype(np.int32).reshape(2, -1), straddles))
+            children = child.astype(np.int32).reshape(2, -1)
+            layers.append(Layer(step.link, children[0], children[1], straddles))
         return cls(_reduced(layers, states == _CLOSED), len(ends))
 
     def count(self) -> float:

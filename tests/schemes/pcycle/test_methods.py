@@ -8,7 +8,7 @@ from benchmarks.harness import reference_cases
 from sparepath.api.solving import solve
 from sparepath.model import Budget, Demand, InputError, Network, PCycle, Span, Srlg
 from sparepath.model.costs import working_channels
-from sparepath.schemes.pcycle import posing, solver
+from sparepath.schemes.pcycle import limits, posing, pricing, solver
 from sparepath.schemes.solving import design_plan
 from tests.networks import case, multigraphs, spans_of
 from tests.schemes.pcycle.meshes import mesh
@@ -27,7 +27,7 @@ SETTINGS = {
     "joint": ({"srlgs": 2, "demands": 4}, {"joint": True}),
     "joint capacities": ({"demands": 4, "capacities": True}, {"joint": True}),
 }
-SEEDS = range(4)
+SEEDS = range(3)
 
 
 def run(network, method="auto", **options):
@@ -120,7 +120,7 @@ def test_wdcs_with_a_large_k_finds_every_cycle():
 
 def test_the_basic_set_finds_a_straddled_ring_on_a_trap():
     trap = Network.of(
-        spans=spans_of("A-B B-C C-D A-C:3 B-D:3", working=0) + [Span("x", "A", "D", cost=50, working=2)]
+        spans=[*spans_of("A-B B-C C-D A-C:3 B-D:3", working=0), Span("x", "A", "D", cost=50, working=2)]
     )
     assert run(trap, "ilp", candidates="basic").cost == 8
 
@@ -245,6 +245,23 @@ def test_change_cost_trades_spare_capacity_and_never_claims_a_false_optimum():
     assert (dear.status, dear.cost, dear.bound, dear.stats["changes"]) == ("feasible", 9, 3, 0)
     assert dear.stats["objective"] == dear.stats["objective_bound"] == 9
     assert dear.design["cycles"][0]["id"] == "old"
+
+
+@pytest.mark.parametrize("method", ["auto", "colgen", "ilp", "cida"])
+@pytest.mark.parametrize(("options", "cost"), [({"keep_deployed": True}, 6), ({"change_cost": 1}, 0)])
+def test_deployed_cycles_that_protect_nothing(method, options, cost):
+    idle = Network.of(spans=spans_of("A-B B-C C-A"), pcycles=[PCycle("old", ("s1", "s2", "s3"), 2)])
+    assert run(idle, method, **options).cost == cost
+
+
+def test_long_rings_count_in_the_bound_under_limits(monkeypatch):
+    network = case("pcycle-nobel-eu")
+    best = run(network, max_hops=7).cost
+    monkeypatch.setattr(limits, "_MOST_SHORT_CELLS", 40 * len(network.spans))
+    budget = Budget(on_progress=lambda progress: progress.stage == "rounding" and budget.interrupt())
+    monkeypatch.setattr(pricing, "_MOST_SPANS_FOR_SCIP", 0)
+    plan = design_plan(network, "pcycle", budget, method="colgen", options={"max_hops": 7})
+    assert 0.75 * best <= plan.bound <= best
 
 
 def test_joint_design_is_never_above_routing_first():

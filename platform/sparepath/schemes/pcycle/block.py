@@ -112,7 +112,7 @@ class Graph:
         return spans, sites
 
     def positions(self, rings: Flags, km: Floats) -> tuple[Ints, Ints, Floats]:
-        """For all rings at once: each span's position (-1 if absent), each site's, and the km to each site."""
+        """In each ring, each span's position (-1 if absent), each site's, and the km to each site."""
         span_sums = (self.incidence @ (rings * np.arange(len(self.spans))).T).T
         span_at, site_at = np.full(rings.shape, -1), np.zeros(span_sums.shape, dtype=np.int64)
         km_to = np.zeros(span_sums.shape)
@@ -182,7 +182,7 @@ class Block:
     @cached_property
     def additive(self) -> bool:
         """What a ring offers a span depends only on whether the span lies on it or across it."""
-        return not self.limited and all(len(down) == 1 for need in self.needs for down in need.downs)
+        return all(not self.limited and len(down) == 1 for need in self.needs for down in need.downs)
 
     @cached_property
     def unit(self) -> float:
@@ -200,31 +200,39 @@ class Block:
         """The thesis's CYCLE_LINK_SRLG for every ring and need, counting only arcs within the limits."""
         sites, span = self.graph.sites_on(rings), self.need_span
         reached = sites[:, self.graph.a[span]] & sites[:, self.graph.b[span]]
-        if self.limited or any(len(down) > 2 for need in self.needs for down in need.downs):
-            return self._whole_arcs(rings) * reached
-        paths = 2 - rings[:, span].view(np.int8)
-        for row, need in enumerate(self.needs):
-            if need.srlg is not None:
-                paths[:, row] = 2 - np.max([rings[:, down].sum(axis=1) for down in need.downs], axis=0)
-        return paths * reached
+        if self.additive:
+            return (2 - rings[:, span].view(np.int8)) * reached
+        rows, failed = self._failures
+        if self.limited or len(failed) > 2:
+            paths = self._whole_arcs(rings)
+        else:
+            # With two spans down at most, it does not matter where on the ring they lie.
+            cut = rings[:, failed[0]], rings[:, failed[-1]] & (failed[0] != failed[-1])
+            paths = 2 - np.add(*cut, dtype=np.int8)
+        least: Paths = np.minimum.reduceat(paths, np.flatnonzero(np.diff(rows, prepend=-1)), axis=1)
+        return least * reached
+
+    @cached_property
+    def _failures(self) -> tuple[Ints, Ints]:
+        """For each of all needs' sets of failed spans: its need, and a column of the spans, with repeats."""
+        listed = [(row, down) for row, need in enumerate(self.needs) for down in need.downs]
+        size = max(len(down) for _, down in listed)
+        padded = [down + down[-1:] * (size - len(down)) for _, down in listed]
+        return np.array([row for row, _ in listed]), np.array(padded).T
 
     def _whole_arcs(self, rings: Flags) -> Paths:
+        rows, failed = self._failures
         span_at, site_at, km_to = self.graph.positions(rings, self.km)
-        a, b = self.graph.a[self.need_span], self.graph.b[self.need_span]
+        a, b = self.graph.a[self.need_span[rows]], self.graph.b[self.need_span[rows]]
         low, high = np.minimum(site_at[:, a], site_at[:, b]), np.maximum(site_at[:, a], site_at[:, b])
-        hops, km = high - low, np.abs(km_to[:, a] - km_to[:, b])
-        inner = (hops <= self.max_hops) & (km <= self.max_km)
-        outer = rings.sum(axis=1)[:, None] - hops <= self.max_hops
-        outer &= (rings @ self.km)[:, None] - km <= self.max_km
-
-        def whole(rows: int | slice, failed: Ints) -> Paths:
-            inside = (low[:, rows, None] <= failed) & (failed < high[:, rows, None])
-            first = inner[:, rows] & ~inside.any(axis=-1)
-            second = outer[:, rows] & ~((failed >= 0) & ~inside).any(axis=-1)
-            return np.add(first, second, dtype=np.int8)
-
-        paths = whole(slice(None), span_at[:, self.need_span, None])
-        for row, need in enumerate(self.needs):
-            if need.srlg is not None:
-                paths[:, row] = np.min([whole(row, span_at[:, down]) for down in need.downs], axis=0)
-        return paths
+        inner, outer = high - low <= self.max_hops, rings.sum(axis=1)[:, None] - high + low <= self.max_hops
+        if self.max_km < math.inf:
+            km = np.abs(km_to[:, a] - km_to[:, b])
+            inner &= km <= self.max_km
+            outer &= (rings @ self.km)[:, None] - km <= self.max_km
+        for spans in failed:
+            at = span_at[:, spans]
+            inside = (low <= at) & (at < high)
+            inner &= ~inside
+            outer &= inside | (at < 0)
+        return inner.view(np.int8) + outer.view(np.int8)

@@ -12,6 +12,8 @@ from sparepath.schemes.pcycle.prices import total_worth
 
 _RESCORED_AT_ONCE = 64
 _LAST_RESORT = 1e-30
+_CHANNELS_PER_COPY_PLACED = 500
+"""Under very heavy loads copies are placed several at a time, as one would change next to nothing."""
 
 
 def cida(
@@ -25,19 +27,18 @@ def cida(
 ) -> Selection:
     """Adds the ring with the highest actual efficiency to `start` until everything is restored.
 
-    A ring is credited with the channels that one copy would restore. `as_printed` credits it with all
-    the unprotected channels of each span, as the thesis's formula reads. Efficiencies only fall, so they
-    are updated lazily, and a ring takes at once all the copies for which it stays the best: at most three
-    steps per need. A ring that exceeds a capacity is a last resort. Past the budget, only short rings count.
+    `as_printed` credits a ring with all the unprotected channels of each span, which favours the heavy
+    spans and suits a design from nothing. Otherwise it is credited with what one copy would restore, which
+    suits the last few channels and takes at most three steps per need. Efficiencies only fall, so they are
+    updated lazily. A ring that exceeds a capacity is a last resort. Past the budget, only short rings count.
     """
     selection = Selection(routes=[0] * len(block.demands)) if start is None else start.copy()
     for ring, copies in pool.deployed.items():
         if block.keep_deployed or (block.change_cost and start is None):
             selection.copies[ring] = max(selection.copies[ring], copies)
     _share_free_copies(block, pool, selection)
-    greedy = _Greedy(block, pool, selection, as_printed)
-    greedy.fill(distinct(candidates, pool.starters), budget)
-    greedy.fill(pool.starters, Budget())
+    _Greedy(block, pool, selection, as_printed).fill(distinct(candidates, pool.starters), budget)
+    _Greedy(block, pool, selection, as_printed=False).fill(pool.starters, Budget())
     return selection
 
 
@@ -80,7 +81,9 @@ class _Greedy:
                 winners.append(claim)
             else:
                 served[claim] = 0
-        copies = 1 if self._as_printed else int((self._missing[served > 0] // served[served > 0]).min())
+        copies = int((self._missing[served > 0] // served[served > 0]).min())
+        if self._as_printed:
+            copies = min(copies, 1 + int(self._missing.max()) // _CHANNELS_PER_COPY_PLACED)
         if (room := self._room[spans].min()) >= 1:
             copies = int(min(copies, room))
         self._selection.copies[ring] += copies

@@ -9,6 +9,7 @@ from sparepath.schemes.pcycle.block import Block, Ints, Need
 from sparepath.schemes.pcycle.prices import TOLERANCE, Prices
 
 _MOST_COUPLED_SPANS = 7
+_BEAM_CELLS = 30_000_000
 
 
 class SrlgSearch:
@@ -27,9 +28,7 @@ class SrlgSearch:
                 most = np.stack([_most_paths(block.needs[row], spans) for row in rows], axis=-1)
                 self._offers.append((rows, spans, most))
 
-    def cheapest(
-        self, block: Block, prices: Prices, effort: tuple[int, int], budget: Budget
-    ) -> tuple[Flags, float]:
+    def cheapest(self, block: Block, prices: Prices, thorough: bool, budget: Budget) -> tuple[Flags, float]:
         """Rings that may have a negative reduced cost, and a value that no ring's is under."""
         worth, couplings = prices.needs / block.unit, []
         for rows, spans, most in self._offers:
@@ -37,6 +36,7 @@ class SrlgSearch:
             worth[rows] = 0
         by_span = Prices(worth, prices.tolls).by_span(block)
         on_ring, fee = (block.cost + prices.tolls) / block.unit - by_span, block.change_cost / block.unit
+        effort = (100, _BEAM_CELLS // len(block.cost)) if thorough else (4, 1000)
         rings, least = self._search.lightest(
             on_ring, -2 * by_span, couplings, -fee - TOLERANCE, effort, budget
         )

@@ -147,7 +147,7 @@ class Master:
         self._columns, self._values = [self._columns[number] for number in order], self._values[order]
 
     def fix_some(self, share: float) -> bool:
-        """One step of a dive: rounds up the share of fractional columns nearest to whole. False if none is."""
+        """A step of a dive: rounds up this share of the fractional columns. False if there are none."""
         fractional = []
         for number, column in enumerate(self._columns[: len(self._values)]):
             value = self._values[number]

@@ -103,7 +103,9 @@ def _over_capacity(stuck: Sequence[Solved], whole: bool) -> Outcome[PCycleDesign
     binding = []
     for part in stuck:
         overflow = part.selection.overflow(part.block, part.pool)
-        binding += [f"{part.block.graph.spans[s]} (+{overflow[s]:.0f})" for s in np.flatnonzero(overflow)]
+        binding += [
+            f"{part.block.graph.spans[s]} (+{overflow[s]:.0f})" for s in np.flatnonzero(overflow).tolist()
+        ]
     remedy = (
         f"These spans bind, and this many more channels on them would be enough: {name_some(binding, 30)}."
     )
@@ -157,7 +159,8 @@ def _warnings(
     if not any(problem.working.values()):
         yield "No span has working channels, so there is nothing to protect. Add demands or a working column."
     if design.srlg_aware:
-        yield f"No one cycle restores these spans in all their SRLGs: {name_some(design.srlg_aware)}. They are SRLG-aware."
+        spans = name_some(design.srlg_aware)
+        yield f"These spans stay SRLG-aware, since no one cycle restores them in all their SRLGs: {spans}."
     if undecided := [span for span, duty in posed.duties.items() if duty.undecided]:
         yield f"Time ran out in the search for such a cycle for {name_some(undecided)}."
     if design.deployed == ():

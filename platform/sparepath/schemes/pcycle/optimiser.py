@@ -12,8 +12,15 @@ from sparepath.schemes.pcycle.cida import cida, pruned
 from sparepath.schemes.pcycle.master import Master
 from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
 from sparepath.schemes.pcycle.posing import MOST_MOVABLE
-from sparepath.schemes.pcycle.prices import Prices, Proof, other_routes_cost, proof_from
-from sparepath.schemes.pcycle.pricing import Pricer, SearchPricer, Shortlist, pool_shortlist
+from sparepath.schemes.pcycle.prices import (
+    Prices,
+    Proof,
+    Shortlist,
+    other_routes_cost,
+    pool_shortlist,
+    proof_from,
+)
+from sparepath.schemes.pcycle.pricing import Pricer, SearchPricer
 from sparepath.schemes.pcycle.program import choose
 
 Reporter = Callable[[str, float, float], None]
@@ -149,22 +156,20 @@ class Optimiser:
         block = self._block
         if master.prices.tolls.any():
             self._relax(pricer, master.prices, budget.part(0.3))
-        while not self._settled and not budget.expired:
+        step = 0.5
+        while not self._settled and not budget.expired and step > 0.1:
             gap = 1 - max(0.0, self._proof.bound) / master.objective if master.objective > 0 else 0.0
-            if gap < 1e-7:
+            if gap < 1e-6:
                 return
-            last = gap < 0.004
-            trial = self._proof.prices.towards(master.prices, 1.0 if last else 0.5)
             self._show("proving the bound")
-            before = self._proof.bound
+            last, before = gap < 0.004 and step == 0.5, self._proof.bound
+            trial = self._proof.prices.towards(master.prices, 1.0 if last else step)
             proof, rings = pricer.prove(block, trial, budget)
             self._accept(proof)
-            if master.offer(
-                distinct(rings, pricer.search(block, master.prices, rings, budget)), len(block.needs)
-            ):
+            if master.offer(rings, len(block.needs)):
                 self._generate(master, budget)
             elif last or self._proof.bound - before < 1e-4 * master.objective:
-                return
+                step /= 2
 
     def _round(self, master: Master, rings: Ints, budget: Budget) -> None:
         self._consider(cida(self._block, self._pool, rings, budget, master.rounded_down()))
@@ -175,13 +180,15 @@ class Optimiser:
         The relaxation has many optimal solutions, so a dive that is partly undone finds other rings.
         """
         random, fruitless = np.random.default_rng(budget.seed), 0
+        relaxed = master.objective if converged else 0.0
         while not self._settled and not budget.expired and fruitless < _FRUITLESS_DIVES:
             before, rings = self.best.objective, master.support()
             self._dive(master, converged, budget.part(0.7))
             if self._settled:
                 return
             self._choose(distinct(rings, master.support()), budget, _NODES_PER_DIVE)
-            if self._settled or self._shortlist(_STAGES[1][0])[1]:
+            within_rounding = self.best.objective - self._step < relaxed * (1 - 1e-9)
+            if self._settled or within_rounding or self._shortlist(_STAGES[1][0])[1]:
                 return
             fruitless = 0 if self.best.objective < before else fruitless + 1
             master.loosen(random)

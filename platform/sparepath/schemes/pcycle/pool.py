@@ -78,7 +78,7 @@ class Selection:
         for (claim, ring), copies in self.shares.items():
             restored[claim] += copies * int(pool.paths[ring, claim])
         claims = [need.claim for need in block.needs]
-        return block.working(self.routes)[block.need_span] - restored[claims]
+        return block.working(self.routes).take(block.need_span) - restored.take(claims)
 
     def overflow(self, block: Block, pool: Pool) -> Floats:
         return np.maximum(0, block.working(self.routes) + self.spare(pool) - block.capacity)

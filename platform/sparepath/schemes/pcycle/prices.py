@@ -9,11 +9,13 @@ import numpy as np
 from sparepath.graphs.paths import shortest_paths, shortest_tree
 from sparepath.graphs.ring_diagram import Flags, Floats
 from sparepath.model.budget import Budget
-from sparepath.schemes.pcycle.block import Block, Movable, Paths
+from sparepath.schemes.pcycle.block import Block, Ints, Movable, Paths
 from sparepath.schemes.pcycle.pool import Pool
 
 TOLERANCE = 1e-9
 """Of a typical span's cost."""
+
+_CELLS_PER_BATCH = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,23 @@ def proof_from(block: Block, pool: Pool, prices: Prices, least: float = 0.0) -> 
     # Some optimal design has no idle copy but deployed ones.
     traffic = block.load[block.need_span].sum() + len(block.needs) * sum(d.units for d in block.demands)
     return Proof(prices, float(bound + min(0.0, least) * (traffic + sum(pool.deployed.values()))))
+
+
+@dataclass(frozen=True)
+class Shortlist:
+    rings: Ints
+    others: float
+    """No ring that is left out has a lower reduced cost."""
+
+
+def pool_shortlist(block: Block, pool: Pool, prices: Prices, most: int, below: float) -> Shortlist:
+    """A shortlist that knows of no rings outside the pool."""
+    step = max(1, _CELLS_PER_BATCH // len(block.cost))
+    batches = (slice(start, start + step) for start in range(0, len(pool), step))
+    reduced = np.concatenate([prices.reduced_costs(block, pool.rings[at], pool.paths[at]) for at in batches])
+    under = np.flatnonzero(reduced < below)
+    ranked = under[np.argsort(reduced[under], kind="stable")]
+    return Shortlist(ranked[:most], float(reduced[ranked[most]]) if len(ranked) > most else below)
 
 
 def other_routes_cost(block: Block, prices: Prices, budget: Budget) -> float:

@@ -1,36 +1,25 @@
 """Finding rings with a negative reduced cost, and proving that there are no more."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from sparepath.graphs.ring_diagram import Flags, Floats, RingDiagram, WeighedRings
+from sparepath.graphs.ring_diagram import Flags, RingDiagram, WeighedRings
 from sparepath.model.budget import Budget
 from sparepath.schemes.pcycle.block import Block, Ints
 from sparepath.schemes.pcycle.couplings import SrlgSearch
+from sparepath.schemes.pcycle.limits import LimitSearch
 from sparepath.schemes.pcycle.pool import Pool, distinct
-from sparepath.schemes.pcycle.prices import TOLERANCE, Prices, Proof, proof_from
+from sparepath.schemes.pcycle.prices import TOLERANCE, Prices, Proof, Shortlist, pool_shortlist, proof_from
 from sparepath.schemes.pcycle.ring_model import RingModel
 from sparepath.schemes.pcycle.toggling import Toggler
 from sparepath.schemes.pcycle.windows import Windows
 
-_CELLS_PER_BATCH = 1_000_000
 _RINGS_PER_SEARCH = 60
 _MOST_SPANS_FOR_SCIP = 300
-_QUICK_SEARCH = (4, 1000)
-_SUBGRADIENT_STEPS = 100
-_BEAM_CELLS = 30_000_000
 _POOL_CELLS_SEARCHED = 3_000_000
-
-
-@dataclass(frozen=True)
-class Shortlist:
-    rings: Ints
-    others: float
-    """No ring that is left out has a lower reduced cost."""
 
 
 class Pricer(Protocol):
@@ -47,16 +36,6 @@ class Pricer(Protocol):
 
     def shortlist(self, block: Block, prices: Prices, most: int, below: float) -> Shortlist:
         """The `most` rings with the least reduced costs under `below`."""
-
-
-def pool_shortlist(block: Block, pool: Pool, prices: Prices, most: int, below: float) -> Shortlist:
-    """A shortlist that knows of no rings outside the pool."""
-    step = max(1, _CELLS_PER_BATCH // len(block.cost))
-    batches = (slice(start, start + step) for start in range(0, len(pool), step))
-    reduced = np.concatenate([prices.reduced_costs(block, pool.rings[at], pool.paths[at]) for at in batches])
-    under = np.flatnonzero(reduced < below)
-    ranked = under[np.argsort(reduced[under], kind="stable")]
-    return Shortlist(ranked[:most], float(reduced[ranked[most]]) if len(ranked) > most else below)
 
 
 class ListPricer:
@@ -120,7 +99,11 @@ class SearchPricer:
         self._random = np.random.default_rng(seed)
         self._toggler = Toggler(block.graph, short)
         self._windows = Windows(block.graph, diagram, self._random)
-        self._srlgs = None if diagram is None or block.limited else SrlgSearch(block, diagram)
+        self._on_diagram: LimitSearch | SrlgSearch | None = None
+        if diagram is not None:
+            self._on_diagram = (
+                LimitSearch(block, pool, diagram) if block.limited else SrlgSearch(block, diagram)
+            )
 
     @cached_property
     def model(self) -> RingModel:
@@ -129,9 +112,10 @@ class SearchPricer:
     def search(self, block: Block, prices: Prices, near: Ints, budget: Budget) -> Ints:
         pool = self._pool
         starts = [pool.rings[near], *self._windows.light_rings(block, prices, budget)]
-        if self._srlgs is not None:
-            starts.append(self._srlgs.cheapest(block, prices, _QUICK_SEARCH, budget)[0][:_RINGS_PER_SEARCH])
-        found = self._toggler.descend(block, np.concatenate(starts), prices, self._random, budget)
+        if self._on_diagram is not None:
+            starts.append(self._on_diagram.cheapest(block, prices, False, budget)[0][:_RINGS_PER_SEARCH])
+        found = np.concatenate(starts)
+        found = np.concatenate([found, self._toggler.descend(block, found, prices, self._random, budget)])
         found = found[prices.reduced_costs(block, found, block.paths(found)) < 0]
         if pool.rings.size > _POOL_CELLS_SEARCHED:
             return pool.add(found)
@@ -139,16 +123,15 @@ class SearchPricer:
 
     def prove(self, block: Block, prices: Prices, budget: Budget) -> tuple[Proof | None, Ints]:
         rings, least = block.graph.flags(()), -math.inf
-        if self._srlgs is not None:
-            effort = _SUBGRADIENT_STEPS, _BEAM_CELLS // len(block.cost)
-            rings, least = self._srlgs.cheapest(block, prices, effort, budget.part(0.5))
+        if self._on_diagram is not None:
+            rings, least = self._on_diagram.cheapest(block, prices, True, budget.part(0.5))
             rings = rings[prices.reduced_costs(block, rings, block.paths(rings)) < 0][:_RINGS_PER_SEARCH]
         if (
             least < -10 * TOLERANCE * block.unit
             and not len(rings)
             and len(block.cost) <= _MOST_SPANS_FOR_SCIP
         ):
-            rings, by_scip = self.model.cheapest(block, prices, budget)
+            rings, by_scip = self.model.cheapest(block, prices, budget.part(0.4))
             least = max(least, by_scip)
         proof = proof_from(block, self._pool, prices, least) if least > -math.inf else None
         return proof, self._pool.add(rings)

@@ -1,4 +1,4 @@
-"""The integer program over a list of rings: the thesis's ILP1, which is its ILP of chapter 7 without SRLGs."""
+"""The integer program over a list of rings: the thesis's ILP1, or without SRLGs its ILP of chapter 7."""
 
 import math
 from collections import Counter

@@ -154,8 +154,7 @@ class RingModel:
         """Cuts are enough, but for arcs that are too long: a ring is then held to what it really offers."""
         yield from self._thin_cuts(values, 1e-4, Budget())
         block = self._block
-        rings = self._rings(values) if block.limited else []
-        for ring in rings:
+        for ring in self._rings(values if block.limited else ()):
             spans, offered = np.flatnonzero(ring).tolist(), block.paths(ring[None])[0]
             reached = block.graph.sites_on(ring[None])[0][block.graph.a[block.need_span]]
             for row in np.flatnonzero(reached & (offered < 2)).tolist():

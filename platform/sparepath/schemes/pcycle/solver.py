@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from sparepath.graphs.cycles import simple_rings
 from sparepath.graphs.ring_diagram import RingDiagram
 from sparepath.model.budget import Budget
 from sparepath.model.errors import InputError
@@ -24,6 +25,7 @@ MOST_DIAGRAM_NODES = 12_000_000
 MOST_LISTED_CELLS = 12_000_000
 _QUICKLY_LISTED = 20_000
 _SHORT_RINGS = 5000
+_MOST_TRIANGLES = 3000
 _MOST_CANDIDATE_CELLS = 100_000_000
 
 _TOO_MANY = (
@@ -59,7 +61,7 @@ class BlockSolver:
         block, pool = self._block, self._pool
         self._report("listing candidates", math.inf, 0.0)
         rings = self._candidates(candidates, k, budget.part(0.6))
-        selection = cida(block, pool, rings, budget)
+        selection = cida(block, pool, rings, budget, as_printed=method == "cida")
         if block.change_cost:
             selection = pruned(block, pool, selection)
         if method == "cida":
@@ -92,11 +94,13 @@ class BlockSolver:
             pool.add(diagram.all_rings())
         elif method == "colgen" and diagram is not None and block.additive:
             pricer = DiagramPricer(pool, diagram, budget.seed)
-        else:
-            short = self._short_rings(diagram) if method == "exact" or block.limited else basic
-            if method == "colgen":
-                toggles = pool.rings[distinct(basic, short[: len(block.cost)])]
-                pricer = SearchPricer(block, pool, diagram, toggles, budget.seed)
+        elif method == "colgen":
+            triangles = map(block.graph.path, islice(simple_rings(block.graph.adjacency, 3), _MOST_TRIANGLES))
+            toggles = np.concatenate([pool.rings[basic], block.graph.flags(triangles)])
+            pricer = SearchPricer(block, pool, diagram, toggles, budget.seed)
+        elif diagram is not None:
+            hops = np.ones(len(block.cost))
+            pool.add(diagram.weigh(hops, 0 * hops).lightest(_SHORT_RINGS).rings)
         if method == "colgen" or listable:
             return self._optimised(method, pricer, basic, budget)
         # What is proven over the short rings alone is no bound, and is not shown as one.
@@ -154,14 +158,6 @@ class BlockSolver:
 
     def _diagram(self, budget: Budget) -> RingDiagram | None:
         return RingDiagram.build(self._block.graph.ends, MOST_DIAGRAM_NODES, budget)
-
-    def _short_rings(self, diagram: RingDiagram | None) -> Ints:
-        block = self._block
-        if diagram is None:
-            return self._pool.starters
-        most = min(_SHORT_RINGS, MOST_LISTED_CELLS // len(block.cost))
-        length = block.km if block.max_km < math.inf else np.ones(len(block.cost))
-        return self._pool.add(diagram.weigh(length, length * 0).lightest(most).rings)
 
     def _candidates(self, kind: str, k: int, budget: Budget) -> Ints:
         block, pool = self._block, self._pool

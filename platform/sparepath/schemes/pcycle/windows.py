@@ -30,7 +30,7 @@ class Windows:
 
     def light_rings(self, block: Block, prices: Prices, budget: Budget) -> Iterator[Flags]:
         """From each window, rings whose reduced cost is negative if SRLGs and limits are simplified."""
-        for _ in range(1 if self._coverage.all() else 4):
+        for _ in range(1 if self._coverage.all() else 1 + len(self._coverage) // 300):
             if self._attempts_left and self._coverage.min() < 8:
                 self._open_another(budget)
         for spans, diagram in self._open:
