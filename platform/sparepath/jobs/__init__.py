@@ -1,0 +1,1 @@
+"""Scheduled runs, their ledger, the processes that do the work, and backups."""
