@@ -1,5 +1,6 @@
 // Which single failures split the logical (IP) layer on today's routes, and into which groups of routers?
-// $network: the network's name
+// Each row lists the lightpaths down and the groups left, largest first. Unrouted lightpaths are left out.
+// $network: the network's name. Example: "metro"
 MATCH (lightpath:Lightpath {network: $network})
 WHERE EXISTS { (lightpath)-[:ROUTED_OVER]->() }
 WITH collect({id: lightpath.id, ends: [(lightpath)-[:ENDS_AT]->(site) | site.id]}) AS links

@@ -233,8 +233,8 @@ def _against_printed(regular: Group, sparse: Group) -> Iterator[Row | Table]:
         )
     note = (
         f"One draw each, in the same SCIP, capped at {PRINTED_SECONDS} s with the building of 172,011 cut "
-        "rows; where the cap binds, the ratio is a lower limit. At ten times the size the programs have "
-        "2^139 rows a span and cannot be built."
+        "rows, and at SCIP's memory limit of 1.5 GB. Where a cap ends it, the ratio is a lower limit. At ten "
+        "times the size the programs have 2^139 rows a span and cannot be built."
     )
     columns = ("program", "status", "cost", "seconds", "auto's cost", "auto's seconds", "time ratio")
     yield Table("Mapping: auto against the printed programs", columns, rows, note)

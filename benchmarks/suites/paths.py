@@ -80,7 +80,8 @@ def _random_tables(
         "Figures 4 to 6; its text gives neither their generator nor their numbers. auto here is its branch "
         "and bound, started from rsg. The printed ilp runs on the first draw only, capped at "
         f"{PROGRAM_SECONDS} s, and rounding is capped at {ROUNDING_SECONDS} s. Ratios are over auto's on the "
-        "same draws. The paper finds rounding fastest; here its time includes the linear program."
+        "same draws. The paper finds rounding fastest; here its time includes the linear program. The "
+        "order of the heuristics depends on the generator: in ours the paths differ widely in length."
     )
     columns = ("W", "method", "solved", "proven", "mean fibres", "cost ratio", "mean ms", "time ratio")
     yield Table(f"Survivable paths: {name}", columns, rows, note)

@@ -11,18 +11,20 @@ from sparepath.schemes.paths.pair import Pair
 
 EFFORT = 20_000_000
 """Paths looked at: a few seconds' worth, after which the integer program is the better bet."""
-_LIST_SIZES = (1, 10)
-"""In multiples of --max-candidates. The short list finds a good set, which prunes the long one."""
+_LISTS = ((1, True), (50, False))
+"""(multiple of --max-candidates, shortest first). The short list's best set prunes the long list."""
 _RISKS_COMPARED = 12
 
 
 def search_paths(pair: Pair, budget: Budget) -> None:
     """Branch over the paths that could be in a better set. That is a proof if they are all listed."""
     options = pair.layer.options
-    budget = budget.part(0.6)
-    useful = _SpanFilter(pair) if options.minimize == "spans" else None
-    for multiple in _LIST_SIZES:
-        listing = list_paths(pair, multiple * options.max_candidates, budget, useful)
+    budget = budget.part(0.7)
+    for multiple, shortest_first in _LISTS:
+        useful = _SpanFilter(pair) if options.minimize == "spans" else None
+        listing = list_paths(
+            pair, multiple * options.max_candidates, budget.part(0.9), useful, shortest_first=shortest_first
+        )
         branching = Branching(
             pair.paths, options.minimize, budget, EFFORT if listing.complete else EFFORT // 10
         )
@@ -42,6 +44,7 @@ class _SpanFilter:
 
     def __init__(self, pair: Pair) -> None:
         self._pair = pair
+        self._cost = pair.cost
         self._cuts = [self._rings(*ends) for ends in ((pair.a, pair.b), (pair.b, pair.a))]
 
     def _rings(self, centre: str, far: str) -> list[int]:
@@ -56,11 +59,13 @@ class _SpanFilter:
 
     def __call__(self, path: Candidate) -> bool:
         pair, spans = self._pair, path.spans
-        cost = pair.cost
+        room = self._cost - spans.bit_count()
         for rings in self._cuts:
-            if spans.bit_count() + sum(max(0, 2 - (spans & ring).bit_count()) for ring in rings) >= cost:
+            if room <= 2 * len(rings) and room <= sum(
+                max(0, 2 - (spans & ring).bit_count()) for ring in rings
+            ):
                 return False
-        return pair.least_spans(pair.layer.spans[path.links[-1]]) < cost
+        return pair.least_spans(pair.layer.spans[path.links[-1]]) < self._cost
 
 
 class _OutOfEffortError(Exception):

@@ -17,16 +17,21 @@ _LEAST_STEPS = 2000
 @dataclass(frozen=True)
 class Listing:
     paths: list[Candidate]
-    """Shortest first."""
     complete: bool
 
 
 def list_paths(
-    pair: Pair, most: int, budget: Budget, useful: Callable[[Candidate], bool] | None = None
+    pair: Pair,
+    most: int,
+    budget: Budget,
+    useful: Callable[[Candidate], bool] | None = None,
+    *,
+    shortest_first: bool = True,
 ) -> Listing:
-    """The `most` shortest simple paths within the limits, leaving out those whose beginning is not `useful`.
+    """Up to `most` simple paths within the limits, leaving out those whose beginning is not `useful`.
 
-    A best-first search. Its steps are capped as well as its paths, since dead ends can be as many.
+    The search is best-first, or else depth-first, which needs next to no memory. Its steps are capped as
+    well as its paths, since dead ends can be as many.
     """
     layer = pair.layer
     ahead = shortest_tree(layer.adjacency, layer.lengths, pair.b)[0]
@@ -40,21 +45,22 @@ def list_paths(
         if not heap or budget.expired:
             break
         _, _, length, routers, path = heapq.heappop(heap)
-        if path.links and useful is not None and not useful(path):
-            continue
         if routers[-1] == pair.b:
             if len(found) == most:
                 return Listing(found, complete=False)
             found.append(path)
             continue
         for router, link in reversed(layer.adjacency[routers[-1]]):
+            if router in routers:
+                continue
             links = (*path.links, link)
-            if router not in routers and all(
-                limit.admits(sum(limit.use[step] for step in links) + rest[router]) for limit, rest in limits
+            if limits and not all(
+                m.admits(sum(m.use[k] for k in links) + rest[router]) for m, rest in limits
             ):
-                longer = Candidate(links, path.spans | layer.spans[link], path.risks | layer.risks[link])
+                continue
+            longer = Candidate(links, path.spans | layer.spans[link], path.risks | layer.risks[link])
+            if useful is None or useful(longer):
                 through = length + layer.lengths[link]
-                heapq.heappush(
-                    heap, (through + ahead[router], next(order), through, (*routers, router), longer)
-                )
+                priority = through + ahead[router] if shortest_first else 0.0
+                heapq.heappush(heap, (priority, next(order), through, (*routers, router), longer))
     return Listing(found, complete=not heap)
