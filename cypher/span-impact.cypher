@@ -1,9 +1,17 @@
 // Which lightpaths and demands does a cut of this span hit?
-// A row for each one that the inventory routes over the span, before any restoration.
+// This is before any restoration. A deployed plan's working route stands in for the inventory's.
 // $network: the network's name. Example: "metro"
 // $span: the span's id. Example: "s13"
-MATCH (:Span {network: $network, id: $span})<-[:ROUTED_OVER]-(hit:Demand|Lightpath)
-WITH DISTINCT hit
+MATCH (span:Span {network: $network, id: $span})
+CALL (span) {
+  MATCH (span)<-[:ROUTED_OVER]-(hit:Demand|Lightpath)
+  WHERE NOT EXISTS { (hit)<-[:CARRIES]-(:WorkingRoute)<-[:CONTAINS]-(:Plan {state: 'deployed'}) }
+  RETURN hit
+  UNION
+  MATCH (span)<-[:OVER]-(route:WorkingRoute)-[:CARRIES]->(hit:Demand)
+  WHERE EXISTS { (route)<-[:CONTAINS]-(:Plan {state: 'deployed'}) }
+  RETURN hit
+}
 RETURN CASE WHEN hit:Demand THEN 'demand' ELSE 'lightpath' END AS kind, hit.id AS id,
        hit.a AS a, hit.b AS b, coalesce(hit.units, 1) AS units
 ORDER BY kind, id

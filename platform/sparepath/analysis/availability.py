@@ -23,6 +23,8 @@ from sparepath.model.failures import Failure, combine, span_failures, srlg_failu
 HOURS_A_YEAR = 8760
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 DEFAULT_STATES = 10_000
+_NEGLIGIBLE = 1e-12
+"""A probability that amounts to 32 microseconds a year."""
 _STATES_PER_TASK = 2_000
 _MOST_TASKS = 32
 
@@ -104,7 +106,7 @@ def availability(
     states: int = DEFAULT_STATES,
     executor: Executor | None = None,
 ) -> Availability:
-    """Simulate the `states` most probable states. In the others, a service may be down only if it is hit.
+    """Simulate up to `states` of the likeliest states. In the others, a service may be down only if it is hit.
 
     The chance of being hit has a closed form, so the bounds lie closer than the probability left out,
     and meet where nothing protects the network.
@@ -113,7 +115,7 @@ def availability(
         raise InputError(f"--states must be at least 1, not {states}.")
     rates = rates or Rates()
     risks, odds = _risks(simulator.network, rates)
-    listed = list(islice(_most_probable(odds), states)) if simulator.protections else []
+    listed = _enough(_most_probable(odds), states) if simulator.protections else []
     hit, down = _tally_all(simulator, risks, listed, executor)
     complete = not simulator.protections or (len(odds) < 64 and len(listed) == 2 ** len(odds))
     rest = 0.0 if complete else max(0.0, 1 - math.fsum(chance for chance, _ in listed))
@@ -172,6 +174,16 @@ def _most_probable(odds: Sequence[float]) -> Iterator[_State]:
             heapq.heappush(waiting, (added, (*down, following)))
 
 
+def _enough(states: Iterator[_State], most: int) -> list[_State]:
+    listed, covered = [], 0.0
+    for state in islice(states, most):
+        listed.append(state)
+        covered += state[0]
+        if 1 - covered < _NEGLIGIBLE:
+            break
+    return listed
+
+
 def _tally_all(
     simulator: Simulator, risks: Sequence[Failure], states: Sequence[_State], executor: Executor | None
 ) -> tuple[list[float], list[float]]:
@@ -212,7 +224,7 @@ def _warnings(simulator: Simulator, rates: Rates) -> list[str]:
     warnings = list(simulator.warnings)
     if simulator.network.srlgs and simulator.protections and not rates.srlg_cuts:
         warnings.append(
-            "Spans are taken to fail independently, also within an SRLG. --srlg-cuts adds cuts of whole SRLGs."
+            "Spans fail independently here, also within an SRLG. --srlg-cuts adds cuts of whole SRLGs."
         )
     if spanless := [f.id for f in simulator.flows if f.a != f.b and _partly_spanless(f)]:
         warnings.append(

@@ -203,7 +203,7 @@ def _units_lost(flow: Flow, failure: Failure, own: _OwnReroutes, channels: dict[
     lost = flow.units
     if routing.owners:
         lost -= min(lost, _best_reroutes(flow, routing, own)[0])
-    if lost and not flow.additional:
+    if lost and flow.in_working_channels:
         lost -= _patch(routing.parts[0], lost, channels)
     return lost
 
@@ -232,7 +232,7 @@ def _effect(
     rerouted, reroutes = _best_reroutes(flow, routing, own) if hit else (0, ())
     lost = max(0, hit - rerouted)
     patched: list[tuple[str, int]] = []
-    if lost and not flow.additional:
+    if lost and flow.in_working_channels:
         # A reroute does not say which part it carries, so the parts of a split flow are patched whole.
         split, gained = len(routing.parts) > 1, 0
         for part in cut:

@@ -39,6 +39,11 @@ class Flow:
     """More than one where designs disagree. Nothing says which is in use, so the worst one counts."""
     additional: bool = False
 
+    @property
+    def in_working_channels(self) -> bool:
+        """Whether the spans' working channels count it, so that restoring a span can restore it."""
+        return not self.additional and self.kind in ("demand", "lightpath")
+
     def spans(self) -> set[str]:
         return {span for routing in self.routings for part in routing.parts for span in part.route}
 

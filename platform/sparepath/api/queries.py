@@ -7,6 +7,7 @@ the form `$name: what it is. Example: JSON`.
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -27,8 +28,6 @@ _LABEL_OF_PARAMETER = {
     "srlg": "Srlg",
     "site": "Site",
     "demand": "Demand",
-    "from_site": "Site",
-    "to_site": "Site",
     "first": "Span",
     "second": "Span",
 }
@@ -124,10 +123,8 @@ def _as_listed(parameter: Parameter, value: Any) -> Any:
     if not isinstance(parameter.example, list):
         return str(value)
     if isinstance(value, str) and value.startswith("["):
-        try:
+        with suppress(ValueError):  # an id may start with a bracket
             value = json.loads(value)
-        except ValueError:
-            pass  # an id may start with a bracket
     return [str(item) for item in (value if isinstance(value, list | tuple) else split_list(str(value)))]
 
 

@@ -1,0 +1,7 @@
+// Where does the inventory route this demand, and which SRLGs does it pass?
+// $network: the network's name. Example: "metro"
+// $demand: the demand's id. Example: "d1"
+MATCH (:Demand {network: $network, id: $demand})-[step:ROUTED_OVER]->(span:Span)
+RETURN step.seq AS seq, span.id AS span, span.a AS a, span.b AS b, span.length_km AS length_km,
+       COLLECT { MATCH (span)-[:IN_SRLG]->(srlg:Srlg) RETURN srlg.id ORDER BY srlg.id } AS srlgs
+ORDER BY seq
