@@ -65,7 +65,7 @@ def _ducts_target(adjacent: bool, limit: int) -> Row:
 
 def _large_target() -> Row:
     network = gabriel(500)
-    greedy = _plan(network, "cida", 60).cost or 0
+    greedy = _plan(network, "cida", 200).cost or 0
     # Reading 124,750 demands comes before the time limit starts.
     done = _command(network, 285)
     met = done.document["cost"] <= 0.9 * greedy and done.seconds <= 300
@@ -104,7 +104,7 @@ def _against_the_heuristic(quick: bool) -> Table:
     networks = {"usa28": case("usa28")} | ({} if quick else {"gabriel/300/0": gabriel(300)})
     rows = []
     for name, network in networks.items():
-        greedy, plan = _plan(network, "cida", 60), _plan(network, limit=30)
+        greedy, plan = _plan(network, "cida", 200), _plan(network, limit=30)
         ratios = (plan.cost or 0) / (greedy.cost or 1), plan.seconds / greedy.seconds
         rows.append(
             [name, greedy.cost, greedy.seconds, plan.cost, plan.seconds, *(f"{r:.2f}" for r in ratios)]

@@ -30,7 +30,7 @@ def narrow_order(ends: Sequence[tuple[int, int]], widest: int, budget: Budget) -
         neighbours[a] = neighbours.get(a, 0) | 1 << b
         neighbours[b] = neighbours.get(b, 0) | 1 << a
     everything = sum(1 << site for site in neighbours)
-    width = max(2, min(len(neighbours), _BEAM_WORK // max(1, len(neighbours))))
+    width = max(2, min(len(neighbours) ** 2 // 100, _BEAM_WORK // max(1, len(neighbours))))
     beam = [_Sweep(0.0, 0, 0, 0, ())]
     for _ in neighbours:
         best: dict[int, _Sweep] = {}

@@ -54,21 +54,25 @@ class _Greedy:
         self._room = block.capacity - block.working(selection.routes) - selection.spare(pool)
 
     def fill(self, candidates: Ints, budget: Budget) -> None:
-        scores = np.full(len(candidates), np.inf)
+        block, scores = self._block, np.full(len(candidates), np.inf)
+        prices = np.array([ring @ block.cost for ring in self._pool.rings[candidates]]) + block.change_cost
+        prices += 1e-9 * block.unit * (1 + self._pool.rings[candidates].sum(axis=1))
         few = min(_RESCORED_AT_ONCE, len(candidates))
         while self._missing.any() and not budget.expired:
             top = np.argpartition(-scores, few - 1)[:few]
-            scores[top] = self._efficiency(candidates[top])
+            scores[top] = self._credit(candidates[top]) / prices[top]
             best = top[scores[top].argmax()]
             if scores[best] >= scores.max():
                 self._place(int(candidates[best]))
 
-    def _efficiency(self, rings: Ints) -> Floats:
-        block, paths, spans = self._block, self._pool.paths[rings], self._pool.rings[rings]
-        credit = paths * self._missing if self._as_printed else np.minimum(paths, self._missing)
-        price = spans @ (block.cost + 1e-9 * block.unit) + block.change_cost
-        fits = ~(spans & (self._room < 1)).any(axis=1)
-        return total_worth(block, credit) / price * np.where(fits, 1.0, _LAST_RESORT)
+    def _credit(self, rings: Ints) -> Floats:
+        block, paths = self._block, self._pool.paths[rings]
+        if not self._as_printed:
+            credit = total_worth(block, np.minimum(paths, self._missing))
+        else:
+            credit = total_worth(block, paths * self._missing) if block.groups else paths @ self._missing
+        full = np.flatnonzero(self._room < 1)
+        return np.where(self._pool.rings[rings[:, None], full].any(axis=1), credit * _LAST_RESORT, credit)
 
     def _place(self, ring: int) -> None:
         spans, paths = self._pool.rings[ring], self._pool.paths[ring]

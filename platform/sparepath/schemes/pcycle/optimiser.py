@@ -75,7 +75,7 @@ class Optimiser:
 
     def run(self, budget: Budget) -> Solution:
         block, pool, pricer = self._block, self._pool, self._pricer
-        if self._settled or budget.expired:
+        if self.best.proven or budget.expired:
             return self.best
         if isinstance(pricer, SearchPricer):
             self._relax(pricer, self._proof.prices, budget.part(0.1))
@@ -91,10 +91,6 @@ class Optimiser:
         self._improve(master, converged, budget.part(0.7 if converged else 1.0))
         self._close_gap(prices, support, budget)
         return self.best
-
-    @property
-    def _settled(self) -> bool:
-        return self.best.proven
 
     def _consider(self, selection: Selection | None) -> None:
         if selection is not None:
@@ -129,7 +125,7 @@ class Optimiser:
         block, pool, pricer = self._block, self._pool, self._pricer
         centre = self._proof.prices if self._proof.bound > -math.inf else None
         rounds, batch = 0, max(30, len(block.needs) // 3)
-        while not self._settled and pool.rings.size < _MOST_POOL_CELLS and master.solve(budget):
+        while not self.best.proven and pool.rings.size < _MOST_POOL_CELLS and master.solve(budget):
             rounds += 1
             master.shed(len(block.needs) + 100)
             centre = master.prices if centre is None else master.prices.towards(centre, _SMOOTHING)
@@ -157,7 +153,7 @@ class Optimiser:
         if master.prices.tolls.any():
             self._relax(pricer, master.prices, budget.part(0.3))
         step = 0.5
-        while not self._settled and not budget.expired and step > 0.1:
+        while not self.best.proven and not budget.expired and step > 0.1:
             gap = 1 - max(0.0, self._proof.bound) / master.objective if master.objective > 0 else 0.0
             if gap < 1e-6:
                 return
@@ -181,14 +177,14 @@ class Optimiser:
         """
         random, fruitless = np.random.default_rng(budget.seed), 0
         relaxed = master.objective if converged else 0.0
-        while not self._settled and not budget.expired and fruitless < _FRUITLESS_DIVES:
+        while not self.best.proven and not budget.expired and fruitless < _FRUITLESS_DIVES:
             before, rings = self.best.objective, master.support()
             self._dive(master, converged, budget.part(0.7))
-            if self._settled:
+            if self.best.proven:
                 return
             self._choose(distinct(rings, master.support()), budget, _NODES_PER_DIVE)
             within_rounding = self.best.objective - self._step < relaxed * (1 - 1e-9)
-            if self._settled or within_rounding or self._shortlist(_STAGES[1][0])[1]:
+            if self.best.proven or within_rounding or self._shortlist(_STAGES[1][0])[1]:
                 return
             fruitless = 0 if self.best.objective < before else fruitless + 1
             master.loosen(random)
@@ -199,7 +195,7 @@ class Optimiser:
         block, pricer, rings = self._block, self._pricer, master.support()
         self._round(master, rings, budget)
         finely = converged and len(block.needs) <= _MOST_NEEDS_DIVED_FINELY
-        while not self._settled and master.fix_some(0.02 if finely else 0.25) and master.solve(budget):
+        while not self.best.proven and master.fix_some(0.02 if finely else 0.25) and master.solve(budget):
             self._show("rounding")
             for _ in range(_ROUNDS_PER_DIVE_STEP if finely else 0):
                 found = pricer.search(block, master.prices, master.support(), budget)
@@ -213,8 +209,9 @@ class Optimiser:
         A design with any other ring costs at least the proof's bound plus that ring's reduced cost.
         """
         block, pool, proof = self._block, self._pool, self._proof
-        for size, nodes in _STAGES:
-            if self._settled or budget.expired:
+        within_reach = not self.best.proven and not budget.expired and self._shortlist(_STAGES[1][0])[1]
+        for size, nodes in _STAGES[within_reach:]:
+            if self.best.proven or budget.expired:
                 return
             size = min(size, _MOST_PROGRAM_CELLS // len(block.cost))
             listed, complete = self._shortlist(size)
