@@ -75,7 +75,7 @@ def against_the_paper(quick: bool) -> Iterator[Row | Table]:
                 reference=optimum,
                 bound=best.bound,
                 seconds=seconds,
-                note="the ILP does not fit in memory" if refused else f"{speedup} times faster",
+                note="the ILP is too large to build" if refused else f"{speedup} times faster",
             )
             ours = [best.cost, round(seconds, 4), ears.cost, round(ears_seconds, 4), ilp.cost]
             theirs = [optimum, *by_mode.get(survive, (None, None))]
@@ -95,7 +95,7 @@ def against_the_paper(quick: bool) -> Iterator[Row | Table]:
         f"{_ILP_METHOD} The paper ran CPLEX 11 on a 2.66 GHz Core 2. It cites its heuristic, F-GMFBT, "
         "without printing it; `ears` is depth-first too, but also thins and restarts. Its networks EN1 and "
         "EN2 are given only as figures, and are left out. The random network is a ring with as many random "
-        "chords. A blank ILP found no trees in its time, or does not fit in memory.",
+        "chords. A blank ILP found no trees in its time, or has over 400,000 constraints.",
     )
 
 

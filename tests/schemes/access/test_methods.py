@@ -267,8 +267,9 @@ def test_a_very_deep_tree_without_time_doubles_its_uplinks():
 
 
 @pytest.mark.parametrize("method", ["direct", "indirect"])
-def test_a_paper_method_says_when_the_tree_is_too_large_for_it(method):
-    plan = access(case("access-random-2430"), "rectilinear", method=method, time_limit=600)
-    assert (plan.status, plan.stats["triples"]) == ("feasible", 941)
+def test_a_paper_method_says_when_the_tree_is_too_large_for_it(method, monkeypatch):
+    monkeypatch.setattr(f"sparepath.schemes.access.{method}.MOST_MATCHED", 100)
+    plan = access(case("access-random-243"), "rectilinear", method=method)
+    assert plan.status == "feasible"
     assert f"too large for --method {method}" in plan.warnings[0]
-    assert plan.bound <= 164.49764 < plan.cost <= 4 / 3 * plan.bound
+    assert plan.bound <= 52.75206 < plan.cost <= 4 / 3 * plan.bound

@@ -17,7 +17,7 @@ from sparepath.schemes.access.cover import (
 )
 from sparepath.schemes.access.set_cover import best_groups
 
-MOST_MATCHED = 3000
+MOST_MATCHED = 5000
 """The most edges for the blossom algorithm, which cannot be stopped midway."""
 
 _PRECISION = 2.0**52

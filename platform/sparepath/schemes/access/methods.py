@@ -52,7 +52,7 @@ class _Job:
     def __init__(self, problem: Problem[AccessOptions]) -> None:
         self._problem = problem
         self._tree = tree = checked_tree(problem.network)
-        self._roots, *self._levels = levels_of(tree)
+        self._levels = levels_of(tree)[1:]
         self._terminals = [site for level in self._levels for site in level]
         in_spans = problem.options.metric == "spans"
         self.plane = None if in_spans else Plane([problem.network.sites[site] for site in tree.order])
