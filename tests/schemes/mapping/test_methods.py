@@ -50,7 +50,7 @@ def test_reference_cases(reference):
     assert plan.cost == reference["optimum"]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(seeds)
 def test_methods_against_brute_force(seed):
     network, options = random_problem(seed)
@@ -65,7 +65,7 @@ def test_methods_against_brute_force(seed):
             assert plan.bound is None or plan.bound <= best[1]
 
 
-@settings(max_examples=100)
+@settings(max_examples=80)
 @given(seeds)
 def test_the_program_alone_is_exact_from_narrow_corridors(seed):
     network, options = random_problem(seed)

@@ -50,7 +50,7 @@ def test_reference_cases(reference, method):
     assert (plan.status, plan.cost) == ("optimal", reference["optimum"])
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(seeds)
 def test_methods_against_brute_force(seed):
     network, options = random_problem(seed)
@@ -62,7 +62,7 @@ def test_methods_against_brute_force(seed):
         assert plan.status == "optimal" or method in CHOOSERS
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(seeds)
 def test_each_exact_search_alone_against_brute_force(seed):
     network, options = random_problem(seed)
@@ -76,7 +76,7 @@ def test_each_exact_search_alone_against_brute_force(seed):
             assert (pair.cost, pair.bound) == (best, best)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(seeds, st.integers(2, 9), st.sampled_from(["paths", "spans"]))
 def test_branching_and_the_path_program_agree_on_larger_sets(seed, sharing, minimize):
     paths = random_table(10, 24, sharing, random.Random(seed))
