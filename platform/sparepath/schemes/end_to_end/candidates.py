@@ -65,11 +65,16 @@ def listed_in_full(
 
 
 def survey_with_start(
-    problem: Problem[Any], budget: Budget, handover: Handover = handover_seconds, *, with_scip: bool = True
+    problem: Problem[Any],
+    budget: Budget,
+    handover: Handover = handover_seconds,
+    *,
+    with_scip: bool = True,
+    proving: float = 1.0,
 ) -> tuple[Survey, dict[int, Pair]]:
     """The survey, and the pairs of `problem.start` by request."""
     earlier = [pair for pair in problem.start.demands if not pair.shared_risks] if problem.start else []
-    survey = survey_of(problem, budget, handover, earlier, with_scip=with_scip)
+    survey = survey_of(problem, budget, handover, earlier, with_scip=with_scip, proving=proving)
     numbered = survey.mesh.numbered
     known = {pair.id: (numbered(pair.working), numbered(pair.backup)) for pair in earlier}
     return survey, {number: known[r.id] for number, r in enumerate(survey.requests) if r.id in known}

@@ -1,6 +1,6 @@
 """The first step of every method: each demand's cheapest diverse pair, or why it has none."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -59,12 +59,16 @@ def survey_of(
     known: Iterable[RoutePair] = (),
     *,
     with_scip: bool = True,
+    proving: float = 1.0,
 ) -> Survey:
-    """`known` holds diverse pairs from an earlier design."""
+    """`known` holds diverse pairs from an earlier design.
+
+    Finding each demand a pair may take the whole budget. Proofs get the `proving` share of what is left.
+    """
     mesh = Mesh(problem)
     surveyor = _Surveyor(mesh, Obstacles(mesh, problem.adjacency), budget, handover)
     requests = [mesh.request(demand) for demand in problem.network.demands.values()]
-    surveyor.run(requests, known, with_scip)
+    surveyor.run(requests, known, with_scip, proving)
 
     room = {mesh.span_number[span_id]: free for span_id, free in available_channels(problem.network).items()}
     kept, pairs, floors, left_out, hopeless = [], [], [], [], []
@@ -108,7 +112,9 @@ class _Surveyor:
         self.handover, self._handover_of = 0.0, handover_of
         self._budget = self._whole_budget = budget
 
-    def run(self, requests: list[Request], known: Iterable[RoutePair], with_scip: bool) -> None:
+    def run(
+        self, requests: list[Request], known: Iterable[RoutePair], with_scip: bool, proving: float
+    ) -> None:
         mesh = self.mesh
         waiting = [request for request in requests if not self._is_ruled_out(request)]
         self._flow(waiting)
@@ -116,11 +122,9 @@ class _Surveyor:
             pair = (mesh.numbered(earlier.working), mesh.numbered(earlier.backup))
             self.found[earlier.id] = self.found.get(earlier.id, Found()).offered(pair, mesh.costs)
         self._settle(
-            waiting, lambda r, found, part: by_branching(mesh, mesh.costs, r, found, part, _BRANCHING_NODES)
+            [r for r in waiting if self.found.get(r.id, NO_PAIR).pair is None], self._budget, with_scip
         )
-        if with_scip:
-            for share in (0.1, 1.0):  # at first no single hard demand may use up the time
-                self._settle(waiting, lambda r, found, part: by_program(mesh, r, found, part), share)
+        self._settle(waiting, self._budget.part(proving), with_scip)
         for request in waiting:
             if self.found.get(request.id) == NO_PAIR:
                 self.reasons[request.id] = self.obstacles.reason(request, ())
@@ -159,11 +163,16 @@ class _Surveyor:
                 self.handover += self._handover_of(found.pair or (request.route, request.route))
             self._budget = replace(self._whole_budget, deadline=self._whole_budget.deadline - self.handover)
 
-    def _settle(
-        self, requests: list[Request], step: Callable[[Request, Found, Budget], Found], share: float = 1.0
-    ) -> None:
-        doubtful = [r for r in requests if r.id in self.found and not self.found[r.id].settled]
-        for request in sorted(doubtful, key=lambda request: self.found[request.id].pair is not None):
-            if self._budget.expired:
-                return
-            self.found[request.id] = step(request, self.found[request.id], self._budget.part(share))
+    def _settle(self, requests: list[Request], budget: Budget, with_scip: bool) -> None:
+        mesh, found = self.mesh, self.found
+
+        def doubtful() -> Iterator[Request]:
+            return (r for r in requests if r.id in found and not found[r.id].settled and not budget.expired)
+
+        for request in doubtful():
+            found[request.id] = by_branching(
+                mesh, mesh.costs, request, found[request.id], budget, _BRANCHING_NODES
+            )
+        for share in (0.1, 1.0) if with_scip else ():  # at first no one hard demand may use up the time
+            for request in doubtful():
+                found[request.id] = by_program(mesh, request, found[request.id], budget.part(share))

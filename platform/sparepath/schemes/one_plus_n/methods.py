@@ -38,27 +38,29 @@ def greedy(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
 
 
 def exact(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
-    standing, budget = _first_design(problem, budget)
-    count = _connections(standing.survey)
+    survey, budget = _surveyed(problem, budget)
+    count = _connections(survey)
     if count > MOST_CONNECTIONS:
         message = (
             f"The exact method takes up to {MOST_CONNECTIONS} connections, not {count:,}. Use --method auto."
         )
         return Outcome(None, message=message)
+    standing = _first_design(problem, survey, budget)
     _solve_exactly(standing, budget)
     return _finished(standing, "exact")
 
 
 def ilp(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
-    standing, budget = _first_design(problem, budget)
+    survey, budget = _surveyed(problem, budget)
+    standing = _first_design(problem, survey, budget)
     ran = standing.proven or solve_in_stages(standing, over_spans, budget, exhaustive=True)
     warning = "The integer program is too large for the time limit, so this is the greedy design."
     return _finished(standing, "ilp") if ran else _finished(standing, "greedy", [warning])
 
 
 def auto(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
-    standing, budget = _first_design(problem, budget)
-    survey = standing.survey
+    survey, budget = _surveyed(problem, budget)
+    standing = _first_design(problem, survey, budget)
     if _connections(survey) <= MOST_CONNECTIONS:
         _solve_exactly(standing, budget.part(0.85))
         if standing.proven:
@@ -66,7 +68,7 @@ def auto(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
     standing.offer(GroupLayout(survey).fill(largest_first(survey), budget.part(0.6)))
     if is_tractable(survey):
         standing.prove(SharingBound(survey).run(budget.part(0.1)))
-    moves = max(1500, 30 * _connections(survey))
+    moves = max(1500, 30 * min(_connections(survey), 5 * len(survey.requests)))
     _improve(standing, Pool(survey), budget, moves, patience=3)
     if survey.room and not standing.proven and _connections(survey) <= 2 * MOST_CONNECTIONS:
         solve_in_stages(standing, over_spans, budget, exhaustive=True)
@@ -75,7 +77,7 @@ def auto(problem: _Problem, budget: Budget) -> Outcome[OnePlusNDesign]:
 
 def _surveyed(problem: _Problem, budget: Budget) -> tuple[Survey, Budget]:
     known = pairs_in(problem.network, problem.start) if problem.start else ()
-    survey = survey_of(problem, budget.part(0.7), lambda pair: 6 * handover_seconds(pair), known)
+    survey = survey_of(problem, budget, lambda pair: 4 * handover_seconds(pair), known, proving=0.2)
     return survey, survey.less_handover(budget)
 
 
@@ -83,9 +85,8 @@ def _connections(survey: Survey) -> int:
     return sum(request.units for request in survey.requests)
 
 
-def _first_design(problem: _Problem, budget: Budget) -> tuple[Standing[Groups], Budget]:
+def _first_design(problem: _Problem, survey: Survey, budget: Budget) -> Standing[Groups]:
     """The best of greedy, 1+1 and the design to start from."""
-    survey, budget = _surveyed(problem, budget)
     budget.report("grouping")
     standing = Standing(survey, Greedy(survey).run(budget.part(0.5), give_up=True), simple_bound(survey))
     if survey.room:
@@ -99,7 +100,7 @@ def _first_design(problem: _Problem, budget: Budget) -> tuple[Standing[Groups], 
         layout = GroupLayout(survey).restored(groups_of(survey, problem.start))
         layout.readmit(budget)
         standing.offer(layout.draft())
-    return standing, budget
+    return standing
 
 
 def _solve_exactly(standing: Standing[Groups], budget: Budget) -> None:

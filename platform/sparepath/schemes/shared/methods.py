@@ -57,15 +57,25 @@ def auto(problem: Problem[SharedOptions], budget: Budget) -> Outcome[SharedDesig
         part.report("annealing", standing.draft.cost, standing.bound)
         return standing.offer(anneal(survey, standing.draft, workings, part, rng, rounds))
 
-    cooled(max(10, min(100, 3000 // len(survey.requests))), budget.part(0.3))
-    if not standing.proven and _solved_in_full(standing, relaxation, _MOST_PAIRS, budget):
-        return _finished(standing, "ilp")
-    if not standing.proven and len(survey.requests) <= _MOST_DEMANDS_FOR_SCIP:
-        program = over_candidates(relaxation.favourite_pairs())
-        solve_in_stages(standing, program, budget.part(0.4), exhaustive=False, node_limit=500)
-    idle = 0
-    while idle < 4:
-        idle = 0 if cooled(250, budget) else idle + 1
+    def cool_while_it_gains(part: Budget) -> None:
+        idle = 0
+        while idle < 4:
+            idle = 0 if cooled(250, part) else idle + 1
+
+    if len(survey.requests) <= _MOST_DEMANDS_FOR_SCIP:
+        cooled(30, budget.part(0.2))
+        if not standing.proven:
+            listed = cheapest_candidates(
+                problem, survey, 4 if len(survey.requests) <= 20 else 1, budget.part(0.1)
+            )
+            favourites = [[*one, *two] for one, two in zip(listed, relaxation.favourite_pairs(), strict=True)]
+            solve_in_stages(
+                standing, over_candidates(favourites), budget.part(0.4), exhaustive=False, node_limit=500
+            )
+        cool_while_it_gains(budget.part(0.5))
+        if not standing.proven and _solved_in_full(standing, relaxation, _MOST_PAIRS, budget):
+            return _finished(standing, "ilp")
+    cool_while_it_gains(budget)
     return _finished(standing, "anneal")
 
 
@@ -85,7 +95,7 @@ def _rerouted(
     problem: Problem[SharedOptions], budget: Budget, share: float | None
 ) -> tuple[Standing[Pairs], Budget]:
     """Rerouting gets `share` of the time. None leaves most of it to later stages, if any can run."""
-    survey, start = survey_with_start(problem, budget.part(0.6), _handover_seconds)
+    survey, start = survey_with_start(problem, budget, _handover_seconds, proving=0.1)
     budget = survey.less_handover(budget)
     part = budget.part(share or (0.3 if is_tractable(survey) else 1.0))
     layout = SharedLayout(survey)
@@ -104,7 +114,7 @@ def _rerouted(
 
 def _handover_seconds(pair: Pair) -> float:
     """Each span of the working route books channels on each span of the backup, and is verified so too."""
-    return handover_seconds(pair) + 2.5e-6 * len(pair[0]) * len(pair[1])
+    return handover_seconds(pair) + 3.5e-6 * len(pair[0]) * len(pair[1])
 
 
 def _finished(standing: Standing[Pairs], method: str) -> Outcome[SharedDesign]:
