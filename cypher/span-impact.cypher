@@ -1,4 +1,4 @@
-// Which lightpaths and demands does a cut of this span hit?
+// Which lightpaths, demands and live connections does a cut of this span hit?
 // This is before any restoration. A deployed plan's working route stands in for the inventory's.
 // $network: the network's name. Example: "metro"
 // $span: the span's id. Example: "s13"
@@ -11,7 +11,10 @@ CALL (span) {
   MATCH (span)<-[:OVER]-(route:WorkingRoute)-[:CARRIES]->(hit:Demand)
   WHERE EXISTS { (route)<-[:CONTAINS]-(:Plan {state: 'deployed'}) }
   RETURN hit
+  UNION
+  MATCH (span)<-[:OVER]-(hit:LiveConnection)
+  RETURN hit
 }
-RETURN CASE WHEN hit:Demand THEN 'demand' ELSE 'lightpath' END AS kind, hit.id AS id,
-       hit.a AS a, hit.b AS b, coalesce(hit.units, 1) AS units
+RETURN CASE WHEN hit:Demand THEN 'demand' WHEN hit:Lightpath THEN 'lightpath' ELSE 'connection' END AS kind,
+       hit.id AS id, hit.a AS a, hit.b AS b, coalesce(hit.units, 1) AS units
 ORDER BY kind, id

@@ -1,5 +1,5 @@
 // How many channels does each span hold for working traffic and for protection, and how many are free?
-// It counts the deployed plans and the imported p-cycles in service, but no live connections. Where plans
+// It counts the deployed plans, the imported p-cycles in service, and the live connections. Where plans
 // route the demands differently, the largest load counts. Free is null where the capacity is unlimited.
 // $network: the network's name. Example: "metro"
 MATCH (span:Span {network: $network}) WHERE span.id IS NOT NULL
@@ -27,6 +27,10 @@ CALL (span) {
   RETURN sum(CASE WHEN held:SparePool THEN held.channels WHEN held:CodedTree THEN held.copies
                   ELSE held.units END) AS backups
 }
-WITH span, coalesce(planned, span.working) AS working, pcycles + backups AS spare
+CALL (span) {
+  MATCH (span)<-[:OVER]-(live:LiveConnection|LiveCycle)
+  RETURN sum(live.units) AS live_working, sum(live.copies) AS live_spare
+}
+WITH span, coalesce(planned, span.working) + live_working AS working, pcycles + backups + live_spare AS spare
 RETURN span.id AS span, span.capacity AS capacity, working, spare, span.capacity - working - spare AS free
 ORDER BY free, span

@@ -1,4 +1,4 @@
-// Which lightpaths and demands does a cut of this SRLG hit, and on which spans?
+// Which lightpaths, demands and live connections does a cut of this SRLG hit, and on which spans?
 // This is before any restoration. A deployed plan's working route stands in for the inventory's.
 // $network: the network's name. Example: "metro"
 // $srlg: the SRLG's id. Example: "rhine-bridge"
@@ -11,9 +11,12 @@ CALL (span) {
   MATCH (span)<-[:OVER]-(route:WorkingRoute)-[:CARRIES]->(hit:Demand)
   WHERE EXISTS { (route)<-[:CONTAINS]-(:Plan {state: 'deployed'}) }
   RETURN hit
+  UNION
+  MATCH (span)<-[:OVER]-(hit:LiveConnection)
+  RETURN hit
 }
 WITH hit, span ORDER BY span.id
 WITH hit, collect(span.id) AS spans
-RETURN CASE WHEN hit:Demand THEN 'demand' ELSE 'lightpath' END AS kind, hit.id AS id,
-       hit.a AS a, hit.b AS b, coalesce(hit.units, 1) AS units, spans
+RETURN CASE WHEN hit:Demand THEN 'demand' WHEN hit:Lightpath THEN 'lightpath' ELSE 'connection' END AS kind,
+       hit.id AS id, hit.a AS a, hit.b AS b, coalesce(hit.units, 1) AS units, spans
 ORDER BY kind, id

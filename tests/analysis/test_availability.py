@@ -108,7 +108,7 @@ def test_a_demand_without_fibre_is_never_available():
 
 
 def test_bad_input_is_explained():
-    with pytest.raises(InputError, match="length.*s9"):
+    with pytest.raises(InputError, match=r"length.*s9"):
         only(Network.of(spans=[Span("s9", "A", "B")], demands=[Demand("d", "A", "B")]))
     with pytest.raises(InputError, match="--repair-hours"):
         Rates(repair_hours=float("nan"))

@@ -25,10 +25,6 @@ SQUARE = spans_of("A-B B-C C-D D-A A-C")
 RING = ("s1", "s2", "s3", "s4")
 
 
-def example(name):
-    return read_network(str(bundled("examples") / name)).network
-
-
 def lost_by_id(result):
     return {hit.id: hit.lost for hit in result.hits}
 
@@ -168,26 +164,31 @@ def test_live_connections_are_additional_even_under_an_inventory_id(backup, copi
 
 
 @pytest.mark.parametrize(
-    ("scheme", "source", "options", "kind"),
+    ("scheme", "options", "kind"),
     [
-        ("trees", "metro", {"root": "DUS"}, "site"),
-        ("paths", "metro", {"from_router": "DUS", "to_router": "DOR"}, "pair"),
-        ("access", "access", {}, "site"),
+        ("trees", {"root": "DUS"}, "site"),
+        ("paths", {"from_router": "DUS", "to_router": "DOR"}, "pair"),
     ],
 )
-def test_schemes_without_demands_restore_their_own_services(scheme, source, options, kind):
-    network = replace(example(source), srlgs={})
+def test_schemes_without_demands_restore_their_own_services(scheme, options, kind):
+    network = replace(read_network(str(bundled("examples") / "metro")).network, srlgs={})
     plan = solve(network, scheme, options=options, time_limit=2)
     simulator = simulator_of(network, [plan])
-    failures = [{"spans": [span]} for span in network.spans]
-    if scheme == "access":
-        failures = [{"sites": [site.id]} for site in network.sites.values() if site.parent]
-    exposed = {item.id for item in plan.unprotected}
-    hits = [(named, hit) for named in failures for hit in impact(simulator, **named).hits if hit.kind == kind]
-    assert any(hit.status == "restored" for _, hit in hits)
-    assert all(
-        bool(hit.lost) == (hit.id in named.get("sites", ())) for named, hit in hits if hit.id not in exposed
-    )
+    hits = [hit for span in network.spans for hit in impact(simulator, spans=[span]).hits if hit.kind == kind]
+    assert hits
+    assert all(hit.status == "restored" for hit in hits)
+
+
+def test_backup_cable_serves_a_terminal_whose_parent_has_failed():
+    sites = [
+        Site("root", x=0, y=0),
+        Site("hub", x=1, y=0, parent="root"),
+        Site("leaf", x=1, y=1, parent="hub"),
+    ]
+    for links, lost in (([{"a": "leaf", "b": "root"}], 0), ([], 1)):
+        plan = Plan("access", "given", "feasible", design={"junctions": [], "links": links})
+        result = impact(simulator_of(Network.of(sites=sites), [plan]), sites=["hub"])
+        assert lost_by_id(result) == {"hub": 1, "leaf": lost}
 
 
 def test_a_mapping_mends_a_logical_split():

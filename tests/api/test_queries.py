@@ -82,7 +82,8 @@ def test_every_value_becomes_json(store, stored):
     [row] = run_query(
         store,
         "MATCH p = (a:Site {network: $network, id: 'A'})-[r:FIBER]->() RETURN a, r, p, "
-        "{on: [date('2026-01-02')]} AS day, duration('PT2H') AS long, point({x: 1, y: 2}) AS at, 0.0 / 0 AS nan",
+        "{on: [date('2026-01-02')]} AS day, duration('PT2H') AS long, "
+        "point({x: 1, y: 2}) AS at, 0.0 / 0 AS nan",
         {"network": stored},
     )
     assert (row["a"]["labels"], row["a"]["properties"]["id"]) == (["Site"], "A")

@@ -1,5 +1,6 @@
 """Each library query beside an answer worked out in Python."""
 
+import pickle
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations
@@ -8,10 +9,11 @@ import networkx as nx
 import pytest
 
 from sparepath.analysis.capacity import span_use
-from sparepath.api.impact import impact, load_simulator
+from sparepath.api.impact import availability, impact, load_simulator, sweep
 from sparepath.api.inventory import load_network, save_network
 from sparepath.api.lifecycle import deploy_plan, rollback_plan
 from sparepath.api.plans import solve_stored
+from sparepath.api.provisioning import add_connection
 from sparepath.api.queries import list_queries, run_query
 from sparepath.api.reading import read_network
 from sparepath.model import Demand, Network, Span
@@ -228,3 +230,19 @@ def test_histories_and_stale_plans(store, name):
         ("rollback", None, "operations"),
         ("deploy", 1, "planning"),
     ]
+
+
+def test_live_connections_count_in_queries_and_analyses(store, name):
+    save_network(store, name, Network.of(spans=spans_of("A-B B-C C-A", capacity=9, length_km=1000.0)))
+    add_connection(store, name, "A", "B", 2, connection_id="x")
+    [row] = run_query(store, "span-impact", {"network": name, "span": "s1"})
+    assert (row["kind"], row["id"], row["units"]) == ("connection", "x", 2)
+    rows = run_query(store, "spare-capacity", {"network": name})
+    assert [(r["span"], r["working"], r["spare"]) for r in rows] == [("s1", 2, 2), ("s2", 0, 2), ("s3", 0, 2)]
+
+    simulator = pickle.loads(pickle.dumps(load_simulator(store, name)))
+    [hit] = impact(simulator, spans=["s1"]).hits
+    assert (hit.id, hit.live, hit.status) == ("x", True, "restored")
+    assert [row.units_lost for row in sweep(simulator, dual=True).rows] == [2, 2, 0]
+    up = 8760 / (8760 + 36)
+    assert availability(simulator).services[0].lower == pytest.approx(1 - (1 - up) * (1 - up**2), abs=1e-12)

@@ -106,7 +106,7 @@ def availability(
     states: int = DEFAULT_STATES,
     executor: Executor | None = None,
 ) -> Availability:
-    """Simulate up to `states` of the likeliest states. In the others, a service may be down only if it is hit.
+    """Simulate up to `states` of the likeliest states. In the others, only what is hit may be down.
 
     The chance of being hit has a closed form, so the bounds lie closer than the probability left out,
     and meet where nothing protects the network.

@@ -75,6 +75,8 @@ def _warnings(network: Network, rows: Sequence[SchemeFigures]) -> list[str]:
             "Only the demands are compared. Lightpaths and other working channels keep their capacity "
             "unprotected, and imported p-cycles are left out."
         )
+    if rows[-1].plan.stats.get("interrupted"):
+        warnings.append(f"Interrupted during {rows[-1].plan.scheme}: any later schemes were not run.")
     if exposed := [row.plan.scheme for row in rows if row.plan.design is not None and row.plan.unprotected]:
         warnings.append(f"These leave something unprotected, and pay nothing for it: {', '.join(exposed)}.")
     return warnings

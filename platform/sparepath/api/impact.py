@@ -17,6 +17,8 @@ from sparepath.analysis.simulator import Simulator
 from sparepath.analysis.sweep import sweep
 from sparepath.api.inventory import load_network
 from sparepath.api.plans import deployed_plans, load_plan, read_plan_file
+from sparepath.api.provisioning import live_responder
+from sparepath.formats.source import collector_paused
 from sparepath.graphs.convert import as_network
 from sparepath.graphs.routing import route_demands
 from sparepath.model import InputError, Network, Plan
@@ -35,9 +37,10 @@ def load_simulator(store: Store, name: str, plans: Sequence[Plan | str] | None =
 
     Text names a plan as SCHEME for the newest, as SCHEME:VERSION, or by its JSON file.
     """
-    network = load_network(store, name)
     chosen = deployed_plans(store, name) if plans is None else [_stored(store, name, plan) for plan in plans]
-    return _simulator(network, chosen, None)
+    with collector_paused():
+        network = load_network(store, name)
+        return _simulator(network, chosen, live_responder(store, name, network))
 
 
 def simulator_of(network: Network | nx.Graph, plans: Sequence[Plan | str] = ()) -> Simulator:
@@ -69,7 +72,8 @@ def impact(
     if (near is None) != (radius_km is None):
         raise InputError("--near and --radius go together.")
     named = failure_of(simulator.network, spans, srlgs, sites)
-    parts, warnings = [named] if named.name else [], []
+    parts = [named] if named.name else []
+    warnings: list[str] = []
     if near is not None and radius_km is not None:
         area, warnings = area_failure(simulator.network, near, radius_km)
         parts.append(area)
