@@ -185,6 +185,12 @@ def test_the_scale_of_costs_does_not_matter(scale):
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(182000 * scale))
 
 
+def test_loads_beyond_the_solvers_tolerance_are_still_covered():
+    network = case("pcycle-ducts-nsfnet")
+    spans = {s.id: replace(s, working=s.working * 10**7 + n) for n, s in enumerate(network.spans.values())}
+    assert run(replace(network, spans=spans), "ilp", candidates="all").gap < 1e-5
+
+
 def test_a_span_is_protected_in_the_failures_that_allow_it():
     network = Network.of(spans=spans_of("A-B B-C C-A", working=1), srlgs=[Srlg("duct", ("s1", "s2"))])
     plan = run(network)

@@ -187,7 +187,7 @@ class Block:
     @cached_property
     def unit(self) -> float:
         """A typical span's cost, to which tolerances are relative."""
-        return float(self.cost.mean()) or 1.0
+        return float(np.median(self.cost[self.cost > 0])) if self.cost.any() else 1.0
 
     def working(self, routes: Sequence[int]) -> Floats:
         """Working channels by span when each demand takes the route with that number."""

@@ -119,6 +119,13 @@ def _share_free_copies(block: Block, pool: Pool, selection: Selection) -> None:
                     missing[claim] -= share * paths
 
 
+def repaired(block: Block, pool: Pool, selection: Selection) -> Selection:
+    """With millions of channels, a solver's relative tolerance can leave a few uncovered."""
+    for (_, ring), taken in _shared_out(block, selection).items():
+        selection.copies[ring] = max(selection.copies[ring], taken)
+    return cida(block, pool, pool.starters, Budget(), selection)
+
+
 def pruned(block: Block, pool: Pool, selection: Selection) -> Selection:
     """The selection without the copies that restore nothing more, dearest rings first."""
     selection = selection.copy()

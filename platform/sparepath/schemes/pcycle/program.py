@@ -10,6 +10,7 @@ import numpy as np
 from sparepath.mip import Mip, Variable, quicksum
 from sparepath.model.budget import Budget
 from sparepath.schemes.pcycle.block import Block, Ints
+from sparepath.schemes.pcycle.cida import repaired
 from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
 
 
@@ -38,10 +39,7 @@ def choose(
     result = program.mip.solve(budget, node_limit=node_limit, on_progress=on_progress)
     if result.status == "infeasible":
         return Chosen(None, math.inf)
-    selection = program.selection(result.count) if result.found else None
-    # With very large counts, rounding within SCIP's tolerance can leave a channel uncovered.
-    if selection is not None and (selection.missing(block, pool) > 0).any():
-        selection = None
+    selection = repaired(block, pool, program.selection(result.count)) if result.found else None
     return Chosen(selection, -math.inf if result.bound is None else result.bound)
 
 

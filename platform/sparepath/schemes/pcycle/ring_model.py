@@ -21,8 +21,8 @@ from sparepath.schemes.pcycle.prices import Prices
 
 _Terms = list[tuple[int, float]]
 
-_SAFETY = 1 - 1e-6
-"""Takes the LP solver's tolerance out of the relaxation's prices."""
+_SOLVER_TOLERANCE = 1e-6
+"""Of a typical span's cost. It is taken off whatever SCIP and its LP solver prove."""
 
 
 class RingModel:
@@ -65,7 +65,8 @@ class RingModel:
                 lp.add_row(cut.terms, cut.lower, cut.upper)
             if (solution := lp.solve(budget)) is None:
                 break
-            prices = Prices(np.maximum(0, solution.duals[: len(block.needs)]) * block.unit * _SAFETY, tolls)
+            duals = solution.duals[: len(block.needs)] * (1 - _SOLVER_TOLERANCE) - _SOLVER_TOLERANCE
+            prices = Prices(np.maximum(0, duals) * block.unit, tolls)
             cuts = list(self._thin_cuts(solution.values.tolist(), 1e-3, budget))
         return prices
 
@@ -90,7 +91,7 @@ class RingModel:
         # The gap is infinite until a ring beats the empty solution, and any that does is enough.
         result = mip.solve(budget, gap=20.0)
         rings = self._rings([result.value(variable) for variable in watched] if result.found else [])
-        return rings, -math.inf if result.bound is None else result.bound * block.unit
+        return rings, -math.inf if result.bound is None else (result.bound - _SOLVER_TOLERANCE) * block.unit
 
     def _structure(self) -> Iterator[Cut]:
         block, graph = self._block, self._block.graph
