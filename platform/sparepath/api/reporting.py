@@ -1,0 +1,191 @@
+"""The report on a stored network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Literal
+
+from sparepath.analysis.availability import Rates
+from sparepath.analysis.capacity import SpanUse, span_use
+from sparepath.analysis.comparison import MOST_DUAL_FAILURES, SchemeFigures, measure
+from sparepath.analysis.simulator import Simulator
+from sparepath.api.comparison import COMPARED_SCHEMES
+from sparepath.api.comparison import compare as run_comparison
+from sparepath.api.plans import deployed_plans, list_plans, load_plan
+from sparepath.api.provisioning import list_connections
+from sparepath.api.standing import check_plan
+from sparepath.model import InputError, Network, Plan
+from sparepath.model.views import CapacityUse
+from sparepath.provisioning.ledger import Connection, Ledger
+from sparepath.provisioning.responder import LiveResponder
+from sparepath.report.content import Content, Scenario, ShownPlan
+from sparepath.report.files import require_output, write_whole
+from sparepath.report.render import render_html, render_svg
+from sparepath.schemes.solving import BoundPlan
+from sparepath.store.connection import Store
+from sparepath.store.connections import read_connections
+from sparepath.store.inventories import Snapshot, read_snapshot
+
+_MOST_HOPS_COMPARED = 5_000
+"""Measuring a plan replays thousands of dual failures, each in time that grows with the routed traffic."""
+
+
+@dataclass(frozen=True)
+class Report:
+    network: str
+    revision: int
+    output: str
+    format: str
+    bytes: int
+    plans: Sequence[Mapping[str, Any]]
+    """Those shown: each with `scheme`, `version`, `deployed` and `holds`."""
+    notes: Sequence[str]
+    """What the file leaves out, or only estimates."""
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def write_report(
+    store: Store,
+    name: str,
+    output: str | Path,
+    *,
+    format: Literal["html", "svg"] | None = None,
+    plans: Sequence[str] = (),
+    compare: bool = False,
+    time_limit: float = 10.0,
+) -> Report:
+    """Write one self-contained file: the report, or with the format or suffix `svg` the map alone.
+
+    It shows `plans`, each SCHEME or SCHEME:VERSION, else the deployed plans, else each scheme's newest.
+    The comparison is of stored plans, unless `compare` solves each scheme anew within `time_limit`.
+    """
+    path = Path(output)
+    kind = format or ("svg" if path.suffix.lower() == ".svg" else "html")
+    if kind not in ("html", "svg"):
+        raise InputError(f"The format must be 'html' or 'svg', not {kind!r}.")
+    if compare and kind == "svg":
+        raise InputError("An SVG holds the map alone, so --compare needs an HTML report.")
+    require_output(path)
+    snapshot = read_snapshot(store, name)
+    content = _content(store, snapshot, plans)
+    if kind == "svg":
+        content = replace(content, scenarios=content.scenarios[:1])
+        text, notes = render_svg(content), list[str]()
+    else:
+        rows, note = (
+            _solved_comparison(snapshot, time_limit) if compare else _stored_comparison(store, snapshot)
+        )
+        text, notes = render_html(replace(content, comparison=rows, comparison_note=note))
+    encoded = text.encode()
+    write_whole(path, encoded)
+    shown = [
+        {
+            "scheme": s.plan.scheme,
+            "version": s.plan.version,
+            "deployed": s.in_force,
+            "holds": not s.violations,
+        }
+        for scenario in content.scenarios
+        for s in scenario.plans
+    ]
+    return Report(name, snapshot.revision, str(path), kind, len(encoded), shown, notes)
+
+
+def _content(store: Store, snapshot: Snapshot, wanted: Sequence[str]) -> Content:
+    name = snapshot.name
+    deployed = deployed_plans(store, name)
+    named = {(p.scheme, p.version): p for p in (_named_plan(store, name, text) for text in wanted)}
+    chosen = list(named.values()) or deployed or _newest_plans(store, name)
+    groups = [[plan] for plan in chosen if plan.state != "deployed"]
+    # What is in force can always be seen: first, unless only other plans are to be shown.
+    in_force_first = any(plan.state == "deployed" for plan in chosen)
+    groups.insert(0 if in_force_first else len(groups), deployed)
+    connections = read_connections(store, name)
+    return Content(
+        name,
+        snapshot.revision,
+        datetime.now(UTC),
+        [_scenario(store, snapshot, group, connections) for group in groups],
+        [f"{plan.scheme} version {plan.version}" for plan in deployed],
+        list_connections(store, name).problems if connections else {},
+    )
+
+
+def _named_plan(store: Store, name: str, text: str) -> Plan:
+    scheme, colon, version = text.partition(":")
+    version = version.removeprefix("v")
+    if colon and not (version.isdecimal() and len(version) < 10):
+        raise InputError(f"No plan {text!r}. Give SCHEME or SCHEME:VERSION.")
+    return load_plan(store, name, scheme, int(version) if colon else None)
+
+
+def _newest_plans(store: Store, name: str) -> list[Plan]:
+    schemes = dict.fromkeys(summary.scheme for summary in list_plans(store, name))
+    return [load_plan(store, name, scheme) for scheme in schemes]
+
+
+def _scenario(
+    store: Store, snapshot: Snapshot, plans: Sequence[Plan], connections: Sequence[Connection]
+) -> Scenario:
+    network = snapshot.network
+    shown, uses = [], []
+    for plan in plans:
+        current = plan.revision == snapshot.revision
+        bound = BoundPlan.of(
+            plan, network if current else read_snapshot(store, snapshot.name, plan.revision).network
+        )
+        shown.append(ShownPlan(plan, bound.layers(), [str(v) for v in check_plan(plan, network).violations]))
+        uses.append(bound.capacity_use())
+    live = LiveResponder(network, connections) if connections else None
+    return Scenario(shown, Simulator(network, plans, live), _use(network, uses, connections))
+
+
+def _use(
+    network: Network, uses: Sequence[CapacityUse], connections: Sequence[Connection]
+) -> dict[str, SpanUse]:
+    booked = Ledger(connections).booked
+    working = Ledger(replace(connection, reservations=()) for connection in connections).booked
+    return {
+        key: SpanUse(use.working + working[key], use.spare + booked[key] - working[key], use.capacity)
+        for key, use in span_use(network, uses).items()
+    }
+
+
+def _stored_comparison(store: Store, snapshot: Snapshot) -> tuple[Sequence[SchemeFigures], str]:
+    network, name = snapshot.network, snapshot.name
+    if not network.demands:
+        return [], ""
+    by_scheme = {plan.scheme: plan for plan in (*_newest_plans(store, name), *deployed_plans(store, name))}
+    stored = [by_scheme[scheme] for scheme in COMPARED_SCHEMES if scheme in by_scheme]
+    anew = "`sparepath report --compare` solves every scheme on the same demands."
+    holding = [plan for plan in stored if check_plan(plan, network).holds]
+    if len(holding) < 2:
+        return [], f"Fewer than two schemes have a stored plan for the demands that holds. {anew}"
+    if sum(len(demand.route) for demand in network.demands.values()) > _MOST_HOPS_COMPARED:
+        return [], f"Left out, since it takes long on a network of this size. {anew}"
+    note = "Each scheme's deployed plan, else its newest, by itself on the current inventory."
+    if stale := [plan.scheme for plan in stored if plan not in holding]:
+        note += f" Left out, since they no longer hold: {', '.join(stale)}."
+    if len({plan.cost_mode for plan in holding}) > 1:
+        note += " They were solved with different --cost settings, so their capacities do not compare."
+    if network.lightpaths or network.pcycles or any(span.working for span in network.spans.values()):
+        note += f" Traffic other than the demands counts too, and not every scheme protects it. {anew}"
+    return [measure(network, plan, Rates()) for plan in holding], f"{note} {_assumptions()}"
+
+
+def _solved_comparison(snapshot: Snapshot, time_limit: float) -> tuple[Sequence[SchemeFigures], str]:
+    result = run_comparison(snapshot.network, time_limit=time_limit)
+    note = f"Solved for this report on the same {result.demands:,} demands, in up to {time_limit:g} s each."
+    return result.schemes, " ".join([note, *result.warnings, _assumptions()])
+
+
+def _assumptions() -> str:
+    rates = Rates()
+    return (
+        f"Dual failures are pairs of spans, sampled beyond {MOST_DUAL_FAILURES:,}. Where a span does not say, "
+        f"availability assumes {rates.cuts_per_1000km:g} cuts a year per 1,000 km and {rates.repair_hours:g} "
+        "hours to repair."
+    )

@@ -1,0 +1,55 @@
+"""What a report is made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from sparepath.analysis.capacity import SpanUse
+from sparepath.analysis.comparison import SchemeFigures
+from sparepath.analysis.simulator import Simulator
+from sparepath.model.plan import Plan
+from sparepath.model.views import MapLayer
+
+
+@dataclass(frozen=True)
+class ShownPlan:
+    plan: Plan
+    layers: Sequence[MapLayer]
+    violations: Sequence[str]
+    """Why it does not hold on the current inventory."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.plan.scheme} version {self.plan.version}"
+
+    @property
+    def in_force(self) -> bool:
+        return self.plan.state == "deployed"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Protection whose effect is shown: the deployed plans together, or one other plan by itself."""
+
+    plans: Sequence[ShownPlan]
+    simulator: Simulator
+    use: Mapping[str, SpanUse]
+    """Live connections included."""
+
+    @property
+    def in_force(self) -> bool:
+        return all(plan.in_force for plan in self.plans)
+
+
+@dataclass(frozen=True)
+class Content:
+    name: str
+    revision: int
+    made_at: datetime
+    scenarios: Sequence[Scenario]
+    """The first is shown first."""
+    deployed: Sequence[str]
+    """The titles of the plans in force, shown or not."""
+    live_problems: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    comparison: Sequence[SchemeFigures] = ()
+    comparison_note: str = ""

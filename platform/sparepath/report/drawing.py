@@ -1,0 +1,115 @@
+"""The map: fibre, the inventory's layers and the plans' layers, ready for the SVG template."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sparepath.model.network import Network
+from sparepath.model.views import MapLayer, Shape
+from sparepath.report.content import Content
+from sparepath.report.geometry import Geometry, Point, geometry_of, path_data
+
+MOST_SHAPES_LISTED = 1_000
+_MOST_LABELS = 60
+_LABEL_BOX = (7.5, 15.0)
+"""A letter's width and a line's height, in the frame's units, for the map without a script."""
+
+
+@dataclass(frozen=True)
+class DrawnLayer:
+    name: str
+    role: str
+    source: str
+    """The plan that it belongs to, or the inventory."""
+    scenario: int | None
+    shown: bool
+    strokes: Sequence[tuple[float, str]]
+    """Path data by weight, from 0 to 1, which grows with the shapes that share a span."""
+    shapes: Sequence[Shape]
+
+
+class Drawing:
+    def __init__(self, content: Content) -> None:
+        self.network: Network = content.scenarios[0].simulator.network
+        self.geometry: Geometry = geometry_of(self.network)
+        self.span_numbers = {span_id: number for number, span_id in enumerate(self.network.spans)}
+        self.fibres = [path_data([self.geometry.spans[span_id]]) for span_id in self.network.spans]
+        self.scale = max(0.2, min(1.0, 8 / math.sqrt(max(1, len(self.network.sites)))))
+        """Marks are smaller on a crowded map."""
+        self.layers = list(self._layers(content))
+
+    def sites(self) -> list[dict[str, Any]]:
+        """Best connected first, which is the order in which labels get their room."""
+        degree = Counter(end for span in self.network.spans.values() for end in (span.a, span.b))
+        taken: list[tuple[float, float, float]] = []
+        drawn = []
+        for site in sorted(self.network.sites.values(), key=lambda site: -degree[site.id]):
+            (x, y), label = self.geometry.sites[site.id], _shortened(site.name or site.id)
+            width = _LABEL_BOX[0] * len(label)
+            labelled = len(taken) < _MOST_LABELS and not any(
+                abs(y - at_y) < _LABEL_BOX[1] and 2 * abs(x - at_x) < width + other
+                for at_x, at_y, other in taken
+            )
+            if labelled:
+                taken.append((x, y, width))
+            drawn.append(
+                {"site": site, "x": round(x, 2), "y": round(y, 2), "label": label, "labelled": labelled}
+            )
+        return drawn
+
+    def shape_data(self, shape: Shape) -> list[Any]:
+        """A label, the numbers of its spans, and the path data of its other lines."""
+        spans = [self.span_numbers[span_id] for span_id in shape.spans if span_id in self.span_numbers]
+        return [shape.label, spans, path_data(self._lines(shape))]
+
+    def _layers(self, content: Content) -> Iterator[DrawnLayer]:
+        planned = any(scenario.plans for scenario in content.scenarios)
+        for layer in _inventory_layers(content):
+            if layer.shapes:
+                yield self._drawn(layer, "inventory", None, shown=not planned and layer.role == "spare")
+        for number, scenario in enumerate(content.scenarios):
+            for plan in scenario.plans:
+                for layer in plan.layers:
+                    if layer.shapes:
+                        yield self._drawn(layer, plan.title, number, shown=True)
+
+    def _drawn(self, layer: MapLayer, source: str, scenario: int | None, *, shown: bool) -> DrawnLayer:
+        load = Counter(s for shape in layer.shapes for s in shape.spans if s in self.span_numbers)
+        most = max(load.values(), default=1)
+        by_weight: dict[float, list[str]] = {}
+        for span_id, count in load.items():
+            weight = round(4 * count / most) / 4 if most > 1 else 0.5
+            by_weight.setdefault(weight, []).append(self.fibres[self.span_numbers[span_id]])
+        if lines := path_data(line for shape in layer.shapes for line in self._lines(shape)):
+            by_weight.setdefault(0.5, []).append(lines)
+        strokes = [(weight, "".join(parts)) for weight, parts in sorted(by_weight.items())]
+        return DrawnLayer(layer.name, layer.role, source, scenario, shown, strokes, layer.shapes)
+
+    def _lines(self, shape: Shape) -> Iterator[Sequence[Point]]:
+        for first, second in shape.lines:
+            a, b = self._point(first), self._point(second)
+            if a is not None and b is not None:
+                yield a, b
+
+    def _point(self, end: str | Point) -> Point | None:
+        if isinstance(end, str):
+            return self.geometry.sites.get(end)
+        return self.geometry.project(end) if self.geometry.project else None
+
+
+def _inventory_layers(content: Content) -> Iterator[MapLayer]:
+    simulator = content.scenarios[0].simulator
+    network = simulator.network
+    links = [Shape(f"lightpath {path.id}", lines=((path.a, path.b),)) for path in network.lightpaths.values()]
+    yield MapLayer("Logical links", "blue", links)
+    rings = [Shape(f"p-cycle {ring.id} x {ring.copies}", ring.spans) for ring in network.pcycles.values()]
+    yield MapLayer("Imported p-cycles", "spare", rings)
+    yield MapLayer("SRLGs", "red", [Shape(f"SRLG {srlg.id}", srlg.spans) for srlg in network.srlgs.values()])
+    live = (flow.routings[0].parts[0] for flow in simulator.flows if flow.additional)
+    yield MapLayer("Live connections", "working", [Shape(f"connection {s.id}", s.route) for s in live])
+
+
+def _shortened(label: str) -> str:
+    return label if len(label) <= 28 else label[:27] + "…"

@@ -1,0 +1,110 @@
+"""The report as one HTML file that loads nothing, or the map alone as SVG."""
+
+import base64
+import hashlib
+import re
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from sparepath import __version__
+from sparepath.report import summary
+from sparepath.report.content import Content, Scenario
+from sparepath.report.drawing import MOST_SHAPES_LISTED, Drawing
+from sparepath.report.failures import Failures, failures_of
+
+_ASSETS = Path(__file__).parent / "assets"
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def render_svg(content: Content) -> str:
+    """The fibre and the first scenario's layers, with a legend."""
+    drawing = Drawing(content)
+    legend = [layer for layer in drawing.layers if layer.shown and layer.scenario in (None, 0)]
+    return _render("picture.svg", content=content, drawing=drawing, legend=legend, style=_asset("map.css"))
+
+
+def render_html(content: Content) -> tuple[str, list[str]]:
+    """The page, and the notes that it gives on what it leaves out."""
+    drawing, scenarios = Drawing(content), content.scenarios
+    failures = [failures_of(s.simulator, drawing.span_numbers, 1 / len(scenarios)) for s in scenarios]
+    notes = _notes(content, drawing, failures)
+    script = _asset("map.js") + _asset("panel.js")
+    page = _render(
+        "report.html",
+        content=content,
+        drawing=drawing,
+        summaries=[summary.summarise(content, *pair) for pair in zip(scenarios, failures, strict=True)],
+        comparison=summary.comparison_rows(content.comparison),
+        notes=notes,
+        data=_data(drawing, [_scenario_data(*pair) for pair in zip(scenarios, failures, strict=True)]),
+        style=_asset("map.css") + _asset("report.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+    return page, notes
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+def _render(template: str, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=summary.number, counted=summary.counted)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return _NOT_IN_XML.sub("\ufffd", environment.get_template(template).render(values))
+
+
+def _notes(content: Content, drawing: Drawing, failures: list[Failures]) -> list[str]:
+    notes = [drawing.geometry.note] if drawing.geometry.note else []
+    notes += dict.fromkeys(warning for s in content.scenarios for warning in s.simulator.warnings)
+    if unexplained := max(found.unexplained for found in failures):
+        notes.append(
+            f"To keep the file small, {unexplained:,} failures show their totals only. The worst span and "
+            "SRLG failures come first for lists and paths; `sparepath impact` explains any other."
+        )
+    if any(len(layer.shapes) > MOST_SHAPES_LISTED for layer in drawing.layers):
+        notes.append(f"Layers are drawn whole, but only their first {MOST_SHAPES_LISTED:,} items are listed.")
+    return notes
+
+
+def _data(drawing: Drawing, scenarios: list[dict[str, Any]]) -> dict[str, Any]:
+    network, numbers = drawing.network, drawing.span_numbers
+    return {
+        "frame": [drawing.geometry.width, drawing.geometry.height, drawing.scale],
+        "sites": [[d["site"].id, d["site"].name, d["x"], d["y"], d["label"]] for d in drawing.sites()],
+        "spans": [
+            [span.id, span.a, span.b, span.length_km, span.capacity] for span in network.spans.values()
+        ],
+        "srlgs": [[srlg.id, [numbers[span_id] for span_id in srlg.spans]] for srlg in network.srlgs.values()],
+        "layers": [
+            [drawing.shape_data(s) for s in layer.shapes[:MOST_SHAPES_LISTED]] for layer in drawing.layers
+        ],
+        "scenarios": scenarios,
+    }
+
+
+def _scenario_data(scenario: Scenario, failures: Failures) -> dict[str, Any]:
+    return {
+        "use": [[use.working, use.spare] for use in scenario.use.values()],
+        "failures": [
+            [
+                *row.parts[0],
+                row.units_hit,
+                row.units_lost,
+                row.logical_split,
+                failures.details.get(row.parts[0]),
+            ]
+            for row in failures.rows
+            if row.units_hit
+        ],
+    }

@@ -1,0 +1,152 @@
+"""A scenario's headline figures and tables. Shares are rounded down, so that 100% means all."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from sparepath.analysis.capacity import SpanUse
+from sparepath.analysis.comparison import SchemeFigures
+from sparepath.analysis.sweep import SweepRow
+from sparepath.model.network import Span
+from sparepath.report.content import Content, Scenario
+from sparepath.report.failures import Failures
+
+Tone = Literal["good", "warn", "bad", "plain"]
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    detail: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    verdict: str
+    tone: Tone
+    figures: Sequence[Figure]
+    worst: Sequence[SweepRow]
+    worst_sites: Sequence[SweepRow]
+    capacity: Sequence[tuple[Span, SpanUse]]
+    """Fullest first."""
+    exposed: Sequence[tuple[str, str, str]]
+    """What, why, and by whose account."""
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "n/a"
+    return f"{value:,.0f}" if abs(value) >= 1000 or value == int(value) else f"{value:.4g}"
+
+
+def percent(share: float, digits: int = 1) -> str:
+    text = f"{math.floor(share * 10 ** (digits + 2) + 1e-9) / 10**digits:.{digits}f}"
+    return text.rstrip("0").rstrip(".") + "%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def summarise(content: Content, scenario: Scenario, failures: Failures) -> Summary:
+    singles, spans = failures.singles, scenario.simulator.network.spans
+    limited = any(use.capacity is not None for use in scenario.use.values())
+    ranked = sorted(scenario.use.items(), key=lambda item: (-_fill(item[1]) if limited else 0, -item[1].held))
+    titles = ", ".join(plan.title for plan in scenario.plans)
+    return Summary(
+        f"In force: {titles or 'no plan'}" if scenario.in_force else f"Not deployed: {titles}",
+        *_verdict(scenario, singles),
+        list(_figures(scenario, singles)),
+        [row for row in singles if row.units_hit],
+        [row for row in failures.rows if row.parts[0][0] == "site" and row.units_hit],
+        [(spans[span_id], use) for span_id, use in ranked],
+        list(_exposed(content, scenario)),
+    )
+
+
+_COMPARED: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "working": ("Working capacity, at cost", number),
+    "spare": ("Spare capacity, at cost", number),
+    "total": ("Total capacity, at cost", number),
+    "gap": ("Gap to the lower bound", "{:.2%}".format),
+    "unprotected": ("Left unprotected", lambda items: number(len(items))),
+    "longest_restoration_hops": ("Longest restoration, spans", number),
+    "longest_restoration_km": ("Longest restoration, km", number),
+    "single_survived": ("Single failures survived", percent),
+    "dual_survived": ("Dual failures survived", percent),
+    "availability": ("Mean availability, at least", lambda share: percent(share, 5)),
+    "minutes_down": ("Minutes down a year, at most", number),
+}
+
+
+def comparison_rows(columns: Sequence[SchemeFigures]) -> list[tuple[str, list[str]]]:
+    documents = [column.to_json() for column in columns]
+    return [
+        (label, ["n/a" if document[key] is None else shown(document[key]) for document in documents])
+        for key, (label, shown) in _COMPARED.items()
+        if any(document[key] is not None for document in documents)
+    ]
+
+
+def _fill(use: SpanUse) -> float:
+    return 0.0 if use.capacity is None else use.held / max(use.capacity, 0.5)
+
+
+def _verdict(scenario: Scenario, singles: Sequence[SweepRow]) -> tuple[str, Tone]:
+    losing = sum(1 for row in singles if row.units_lost)
+    tone: Tone
+    if losing:
+        verb = "takes" if losing == 1 else "take"
+        text, tone = f"{losing:,} of {counted(len(singles), 'single failure')} {verb} traffic down.", "bad"
+    elif any(row.units_hit for row in singles):
+        text, tone = "All traffic in service survives the failure of any one span or SRLG.", "good"
+    else:
+        text, tone = "No traffic is routed over the spans, so no cut can be judged.", "plain"
+    cautions = [f"The {plan.title} no longer holds." for plan in scenario.plans if plan.violations]
+    if overfull := sum(use.overfull for use in scenario.use.values()):
+        cautions.append(f"Capacity is exceeded on {counted(overfull, 'span')}.")
+    if unrouted := sum(map(len, scenario.simulator.unrouted.values())):
+        cautions.append(f"Demands and lightpaths without a route, and not counted: {unrouted:,}.")
+    if not scenario.in_force:
+        text = f"If this plan were deployed by itself: {text[0].lower()}{text[1:]}"
+    if tone != "bad" and (cautions or not scenario.in_force):
+        tone = "warn"
+    return " ".join([text, *cautions]), tone
+
+
+def _figures(scenario: Scenario, singles: Sequence[SweepRow]) -> Iterator[Figure]:
+    if any(row.units_hit for row in singles):
+        survived, worst = sum(1 for row in singles if not row.units_lost), singles[0]
+        tone: Tone = "bad" if worst.units_lost else "good"
+        of_all = f"{survived:,} of {len(singles):,} spans and SRLGs"
+        yield Figure("Single failures survived", percent(survived / len(singles)), of_all, tone)
+        hit = f"{worst.failure} hits {worst.units_hit:,}" + ("" if worst.units_lost else ", all restored")
+        yield Figure("Units lost in the worst one", number(worst.units_lost), hit, tone)
+    working = sum(use.working for use in scenario.use.values())
+    spare = sum(use.spare for use in scenario.use.values())
+    if working or spare:
+        ratio = f"{spare / working:.0%} of {working:,} working" if working else "beside no working channels"
+        yield Figure("Spare channels", number(spare), ratio)
+    for shown in scenario.plans:
+        plan = shown.plan
+        proof = (
+            "no lower bound" if plan.gap is None else f"at most {math.ceil(plan.gap * 1e4) / 100}% to save"
+        )
+        proof = "proven optimal" if plan.status == "optimal" else proof
+        if shown.violations:
+            yield Figure(f"Cost of {plan.scheme}", number(plan.cost), "no longer holds", "bad")
+        else:
+            yield Figure(f"Cost of {plan.scheme}", number(plan.cost), f"{proof} on revision {plan.revision}")
+
+
+def _exposed(content: Content, scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    for shown in scenario.plans:
+        yield from (("No longer holds", violation, shown.title) for violation in shown.violations)
+        yield from ((item.id, item.reason, shown.title) for item in shown.plan.unprotected)
+    for key, problems in content.live_problems.items():
+        yield key, problems[0], "live connections"
+    for table, ids in scenario.simulator.unrouted.items():
+        yield from ((key, "has no route, so it is not in service", table) for key in ids)
