@@ -64,10 +64,10 @@ def run(quick: bool) -> Iterator[Row | Table]:
         "How the solves ended",
         ["scheme", *ENDINGS, "slowest (s)", "on"],
         rows,
-        f"The time limit is {TIME_LIMIT:g} s, and two solves run at once beside Neo4j. The slowest time includes "
-        "loading the network and storing the plan. A network without demands gets ten seeded ones. `mapping` "
-        "gets a seeded ring of up to six routers, and `access` a breadth-first tree. `refused` is an error "
-        "message that names what the input lacks.",
+        f"The time limit is {TIME_LIMIT:g} s, and two solves run at once beside Neo4j. The slowest time "
+        "includes loading the network and storing the plan. A network without demands gets ten seeded ones. "
+        "`mapping` gets a seeded ring of up to six routers, and `access` a breadth-first tree. `refused` is "
+        "an error message that names what the input lacks.",
     )
 
 

@@ -33,6 +33,7 @@ def test_a_networkx_graph_is_solved_and_its_plan_survives_json():
         ({"options": {"max_km": "far"}}, "--max-km"),
         ({"options": {"max_km": float("nan")}}, "--max-km"),
         ({"options": {"max-hops": -1}}, "--max-hops must be at least"),
+        ({"network": Network.of(spans=spans_of("A-B:1e-9 A-B:2e-9"))}, "smaller unit"),
         ({"time_limit": 0}, "time limit"),
         ({"cost": "miles"}, "'hops' or 'km'"),
         ({"network": Network.of(spans=[Span("s", "A", "B", cost=-1)])}, "cost"),

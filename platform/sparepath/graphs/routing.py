@@ -3,10 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
-
 from sparepath.model.network import Demand, Network, Route, Span
 
 _CELLS_PER_BATCH = 2_000_000
@@ -30,6 +26,11 @@ def route_demands(network: Network, costs: Mapping[str, float], *, again: bool =
 def _cheapest_routes(
     network: Network, costs: Mapping[str, float], demands: Sequence[Demand]
 ) -> Iterator[tuple[Demand, Route]]:
+    # Loading scipy takes longer than many solves, and most of them have nothing to route.
+    import numpy as np
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
     index = {site: position for position, site in enumerate(network.sites)}
     cheapest: dict[tuple[int, int], Span] = {}
     for span in sorted(network.spans.values(), key=lambda span: costs[span.id]):

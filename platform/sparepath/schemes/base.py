@@ -139,6 +139,10 @@ class Scheme(ABC, Generic[OptionsT, DesignT]):
     def work_items(self, problem: Problem[OptionsT], design: DesignT) -> Iterable[WorkItem]:
         """What a field engineer builds."""
 
+    def cost_decides(self, options: OptionsT) -> bool:
+        """Whether the cheaper of two designs is the better. Some options put another aim first."""
+        return True
+
     def deployed_inventory(self, network: Network, design: DesignT) -> Network:
         """The inventory once the design is deployed. A change here becomes a revision."""
         return network

@@ -11,7 +11,7 @@ from sparepath.graphs.routing import route_demands
 from sparepath.mip import scip_version
 from sparepath.model.budget import Budget
 from sparepath.model.costs import CostMode, price_spans
-from sparepath.model.errors import VerificationError, name_some, not_found
+from sparepath.model.errors import InputError, VerificationError, name_some, not_found
 from sparepath.model.network import Network
 from sparepath.model.plan import Plan
 from sparepath.model.views import CapacityUse, Entity, MapLayer, Responder, WorkItem
@@ -19,9 +19,10 @@ from sparepath.schemes.base import Outcome, Problem, Scheme, Verdict
 from sparepath.schemes.codec import parse_design, parse_options, to_json
 from sparepath.schemes.registry import scheme_named
 
-# Solvers work to a tolerance, so figures this close are one figure.
-_SAME = {"rel_tol": 1e-9, "abs_tol": 1e-6}
+# A proof's tolerance is relative alone, or any design with a tiny cost would pass as optimal.
+_SAME = {"rel_tol": 1e-9}
 _ROUNDING_NOISE = {"rel_tol": 1e-6, "abs_tol": 1e-6}
+_SMALLEST_SCALE = 1e-3
 
 
 def pose(
@@ -56,10 +57,17 @@ def design_plan(
     if method not in solver.methods:
         raise not_found(f"{scheme} method", method, solver.methods)
     problem, warnings = pose(network, scheme, options or {}, cost)
+    if 0 < max(problem.costs.values(), default=0) < _SMALLEST_SCALE:
+        raise InputError(
+            f"Every span costs less than {_SMALLEST_SCALE:g}, where solvers mistake differences for rounding. "
+            "Give the costs in a smaller unit."
+        )
     standing = _standing_outcome(solver, problem, incumbent)
     if standing is not None:
         problem = replace(problem, start=standing.design)
-    outcome = _better(solver.methods[method](problem, budget), standing)
+    outcome = solver.methods[method](problem, budget)
+    if standing is not None and (outcome.design is None or solver.cost_decides(problem.options)):
+        outcome = _better(outcome, standing)
 
     plan = Plan(
         scheme=scheme,
@@ -94,10 +102,8 @@ def _standing_outcome(
     return Outcome(design, verdict.cost, unprotected=incumbent.unprotected, method=incumbent.method)
 
 
-def _better(found: Outcome[Any], standing: Outcome[Any] | None) -> Outcome[Any]:
-    if standing is None or standing.cost is None:
-        return found
-    if found.design is None or found.cost is None:
+def _better(found: Outcome[Any], standing: Outcome[Any]) -> Outcome[Any]:
+    if found.design is None or found.cost is None or standing.cost is None:
         return standing
     # Costs compare only between designs that protect the same things.
     alike = {item.id for item in found.unprotected} == {item.id for item in standing.unprotected}
@@ -121,7 +127,7 @@ def _verified(plan: Plan, solver: Scheme[Any, Any], problem: Problem[Any], outco
             f"{name_some(faults, 3)}. This is a fault in sparepath; another --method may work."
         )
     proven = bound is not None and (bound >= cost or math.isclose(bound, cost, **_SAME))
-    cost = round(cost, 9)
+    cost = float(f"{cost:.13g}") if cost < 1e12 else cost  # 0.1 + 0.2 reads 0.3
     if proven:
         return replace(plan, status="optimal", cost=cost, bound=cost)
     return replace(plan, status="feasible", cost=cost, bound=None if bound is None else max(0.0, bound))

@@ -159,10 +159,10 @@ def test_keep_routes_pays_more_to_move_less():
     assert (plan.status, plan.cost, plan.stats["moved"]) == ("optimal", 8, 1)
 
 
-def test_a_cheaper_start_that_moves_more_is_never_called_optimal():
+def test_a_cheaper_start_that_moves_more_is_passed_over():
     network = layered("A-B A-B A-B:5 A-B:7", "A-B:s4 A-B:s4")
     plan = solve(network, "mapping", options={"keep_routes": True}, incumbent=solve(network, "mapping"))
-    assert plan.cost == 8 or plan.status == "feasible"
+    assert (plan.status, plan.cost, plan.stats["moved"]) == ("optimal", 8, 1)
 
 
 def test_demands_and_pcycles_take_their_channels_first():

@@ -163,9 +163,6 @@ def outcome_of(
     additions = sorted(routing.additions, key=lambda addition: (addition.a, addition.b, addition.route))
     for name, addition in zip(_fresh_ids(layer), additions, strict=False):
         lightpaths.append(MappedLightpath(name, addition.a, addition.b, addition.route, added=True))
-    start = layer.problem.start
-    if layer.live and start is not None and from_design(layer, start).cost < routing.cost:
-        bound = None  # it holds only among designs that move this few, and the start is not one of them
     moved = sum(bool(link.route) and link.route != routes[link.id] for link in layer.links)
     return Outcome(
         MappingDesign(tuple(lightpaths)),

@@ -104,6 +104,9 @@ class MappingScheme(Scheme[MappingOptions, MappingDesign]):
             name = f"{path.a} - {path.b}" if path.added else path.id
             yield WorkItem("lightpath", name, path.spans)
 
+    def cost_decides(self, options: MappingOptions) -> bool:
+        return not options.keep_routes
+
     def deployed_inventory(self, network: Network, design: MappingDesign) -> Network:
         """Lightpaths take the plan's routes where these still fit, and a filled `working` column follows."""
         lightpaths = dict(network.lightpaths)
