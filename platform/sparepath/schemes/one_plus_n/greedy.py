@@ -109,7 +109,8 @@ class Greedy:
             if depth % _STAGES_A_BOUND and depth < len(lengths):
                 return others_cost(depth - 1)
             tree = self._tree_bound.least_with_each_site(terminals, stages[depth].weights)
-            return np.array(tree) + (stages[depth].detours + float(self._shortest[list(numbers)].sum()))
+            routes = stages[depth].detours + sum(self._survey.shortest[number] for number in numbers)
+            return np.array(tree, dtype=np.float64) + routes
 
         worthwhile = self._mesh.cost(group.spans) + self._alone
         waiting = np.flatnonzero(self._left > np.bincount(numbers, minlength=len(self._left)))
