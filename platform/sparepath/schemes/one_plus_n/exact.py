@@ -20,6 +20,7 @@ from sparepath.schemes.one_plus_n.groups import Group, Groups, group_draft, term
 from sparepath.schemes.one_plus_n.ilp import GroupProgram
 from sparepath.schemes.one_plus_n.layout import GroupLayout
 from sparepath.schemes.one_plus_n.pool import Pool
+from sparepath.schemes.one_plus_n.screening import costs_at_least
 from sparepath.schemes.one_plus_n.steiner import TreeBound
 
 MOST_CONNECTIONS = 14
@@ -38,6 +39,7 @@ class ExactPartition:
         for bit, number in enumerate(self._connections):
             self._routes += (self._subsets >> bit & 1) * survey.shortest[number]
         self._least = self._routes.copy()
+        self._tree_bound = TreeBound(survey.mesh)
         self._best: dict[tuple[int, ...], Group] = {}
         for group in [*pool, *(Group.alone(number, pair) for number, pair in enumerate(survey.pairs))]:
             self._remember(group)
@@ -88,7 +90,7 @@ class ExactPartition:
             self._best[group.numbers] = group
 
     def _first_bounds(self, budget: Budget) -> bool:
-        survey, tree_bound = self._survey, TreeBound(self._survey.mesh)
+        survey = self._survey
         trees: dict[frozenset[int], float] = {}
         for numbers, subsets in self._alike.items():
             if budget.expired:
@@ -99,7 +101,7 @@ class ExactPartition:
                 self._least[subsets] = inf
                 continue
             if (sites := frozenset(ends)) not in trees:
-                trees[sites] = tree_bound.least(terminals_of(survey, numbers), survey.mesh.costs)
+                trees[sites] = self._tree_bound.least(terminals_of(survey, numbers), survey.mesh.costs)
             self._least[subsets] += trees[sites]
         for number, floor in enumerate(survey.floors):
             self._raise((number,), floor)
@@ -127,12 +129,16 @@ class ExactPartition:
     def _solve(self, subset: int, useful: float, budget: Budget) -> bool:
         """Find the group's cost, or that it is at least `useful`. False if that was not done in time."""
         survey, numbers = self._survey, self._numbers(subset)
+        cutoff = min(useful, self._known_cost(subset))
+        if costs_at_least(survey, self._tree_bound, numbers, cutoff):
+            self._raise(numbers, cutoff)
+            return True
         spans = range(len(survey.mesh.costs))
         if not affordable(budget, 8 * len(numbers) * len(spans)):
             return False
         mip = CutoffMip(presolve="off", heuristics="off", cuts="off")
         program = GroupProgram(mip, survey, [(number, 1) for number in numbers], spans, 1.0)
-        result = mip.solve_below(min(useful, self._known_cost(subset)), budget)
+        result = mip.solve_below(cutoff, budget)
         if result.found:
             self._remember(program.group(result, [True] * len(numbers)))
         if result.status not in ("optimal", "infeasible"):
