@@ -126,6 +126,17 @@ def test_a_pcycle_plan_stands_in_for_the_imported_cycles_and_other_plans_do_not(
     assert (hit.status, hit.via) == ("restored", ("p-cycle r",))
 
 
+def test_a_plan_that_no_longer_fits_restores_nothing_and_a_malformed_one_is_refused():
+    demands = [Demand("d", "A", "C", 1, ("s5",))]
+    network = Network.of(spans=SQUARE, demands=demands, pcycles=[PCycle("r", RING)])
+    needs_lengths = Plan("pcycle", "given", "feasible", design={"cycles": [{"spans": RING}]}, cost_mode="km")
+    result = impact(Simulator(network, [needs_lengths]), spans=["s5"])
+    assert (result.units_lost, result.plans) == (1, [])
+    assert "does not fit" in result.warnings[0]
+    with pytest.raises(InputError, match="not a pcycle design"):
+        simulator_of(network, [replace(needs_lengths, design={}, cost_mode=None)])
+
+
 def test_where_plans_disagree_the_worst_route_counts():
     network = Network.of(spans=SQUARE, demands=[Demand("d", "A", "C")])
     plans = [

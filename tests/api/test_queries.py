@@ -61,6 +61,11 @@ def test_mistakes_are_explained(store, cypher, message):
         run_query(store, cypher)
 
 
+def test_text_where_a_number_belongs_is_explained(store):
+    with pytest.raises(InputError, match="--param k:=JSON"):
+        run_query(store, "RETURN 1 LIMIT $k", {"k": "2"})
+
+
 def test_mistyped_names_do_not_read_as_nothing_hit(store, stored):
     with pytest.raises(InputError, match="No span '07'"):
         run_query(store, "span-impact", {"network": stored, "span": "07"})

@@ -12,8 +12,9 @@ from sparepath.model.costs import background_channels
 from sparepath.model.errors import name_some
 from sparepath.model.failures import Failure
 from sparepath.model.views import Reroute, Responder, Service
-from sparepath.schemes.codec import to_json
+from sparepath.schemes.codec import parse_design, to_json
 from sparepath.schemes.pcycle.design import design_of_deployed
+from sparepath.schemes.registry import scheme_named
 from sparepath.schemes.solving import BoundPlan
 
 
@@ -127,15 +128,16 @@ class Simulator:
         for given in plans:
             plan = given.plan if isinstance(given, BoundPlan) else given
             name = f"{plan.scheme} version {plan.version}" if plan.version else f"{plan.scheme} plan"
+            # Even a plan that no longer fits has taken the imported p-cycles' place.
+            design = parse_design(plan.scheme, plan.design)
+            standing = scheme_named(plan.scheme).standing_inventory(network, design)
+            imported_stand &= standing.pcycles is network.pcycles
             try:
                 bound = given if isinstance(given, BoundPlan) else BoundPlan.of(plan, network)
                 self.protections.append(Protection(name, bound.responder()))
             except InputError as error:
                 self.warnings.append(f"The {name} does not fit this inventory, and restores nothing: {error}")
                 continue
-            imported_stand &= (
-                bound.scheme.standing_inventory(network, bound.design).pcycles is network.pcycles
-            )
             self._note_other_routes(name, bound)
         if imported_stand:
             imported = Plan("pcycle", "imported", "feasible", design=to_json(design_of_deployed(network)))

@@ -58,7 +58,10 @@ def _place(text: str) -> tuple[float, float]:
 
 def _show(result: "Impact") -> None:
     failure, hit, lost = result.failure, result.units_hit, result.units_lost
-    output.say(f"{failure.name}: {hit:,} units hit, {hit - lost:,} restored, {lost:,} down", style="bold")
+    output.say(
+        f"{failure.name}: {hit:,} unit{'s' * (hit != 1)} hit, {hit - lost:,} restored, {lost:,} down",
+        style="bold",
+    )
     if failure.kind != "span":
         for kind, ids in (("Sites", failure.sites), ("Spans", failure.spans)):
             if ids:

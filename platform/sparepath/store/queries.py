@@ -70,6 +70,8 @@ def _explained(error: ClientError) -> str:
         return _READ_ONLY
     if code.endswith("ParameterMissing"):
         return f"{message}. Give each with --param NAME=VALUE."
+    if mismatch := re.match(r"Type mismatch for parameter '(\w+)': .*? but was String", message):
+        return f"{mismatch[0]}. For a number or a list, write --param {mismatch[1]}:=JSON."
     # The position counts the EXPLAIN that was put before the query.
     place = re.search(r" \(line (\d+), column (\d+) \(offset: \d+\)\)$", message)
     if place:
