@@ -107,7 +107,7 @@ def add_connection(
         network = read_current(turn).network
         if connection_id in network.demands:
             raise InputError(f"The inventory has a demand {connection_id!r}. Give the connection another id.")
-        free = _free_channels(network, capacity_uses(store, name, read_deployed(turn, name)))
+        free = _free_channels(network, deployed_uses(store, name))
         stored = {connection.id: connection for connection in read_connections(turn, name)}
         ledger = Ledger(LiveResponder(network, stored.values()).settled())
         pricing = price_spans(network, cost)
@@ -143,7 +143,7 @@ def list_connections(store: Store, name: str) -> LiveState:
     network = read_snapshot(store, name).network
     responder = LiveResponder(network, read_connections(store, name))
     ledger, problems = responder.ledger, responder.problems()
-    uses = capacity_uses(store, name, read_deployed(store, name)) if ledger.connections else []
+    uses = deployed_uses(store, name) if ledger.connections else []
     overbooked = _overbooked(ledger, _free_channels(network, uses))
     for connection in ledger.connections.values() if overbooked else ():
         used = set(connection.route).union(*connection.rings)
@@ -158,11 +158,17 @@ def live_responder(store: Store, name: str, network: Network) -> Responder | Non
     return LiveResponder(network, connections) if connections else None
 
 
+def deployed_uses(store: Store, name: str) -> list[CapacityUse]:
+    """The channels that the deployed plans hold."""
+    return capacity_uses(store, name, read_deployed(store, name))
+
+
 def simulate(
     network: Network | nx.Graph,
     traffic: Traffic | None = None,
     *,
     channels: int | None = None,
+    held: Sequence[CapacityUse] = (),
     policy: Policy | None = None,
     protections: Sequence[Protection] = PROTECTIONS,
     cost: CostMode | None = None,
@@ -171,14 +177,14 @@ def simulate(
 ) -> Simulation:
     """Offer seeded Poisson traffic to a network in memory. Nothing is stored.
 
-    Each span has `channels` free, else what the inventory's own traffic and p-cycles leave of its capacity.
+    Each span has `channels` free, else what the inventory and the designs in `held` leave of its capacity.
     """
     checked = as_network(network)
     require_valid(checked)
     pricing = price_spans(checked, cost)
     warnings = list(pricing.warnings)
     if channels is None:
-        limited = _free_channels(route_demands(checked, pricing.costs), [])
+        limited = _free_channels(route_demands(checked, pricing.costs), held)
         free = {span_id: max(0, limited.get(span_id, DEFAULT_CHANNELS)) for span_id in checked.spans}
         if blank := len(free) - len(limited):
             warnings.append(f"{blank:,} spans have no capacity, and get {DEFAULT_CHANNELS} free channels.")

@@ -22,6 +22,7 @@ from sparepath.provisioning.responder import LiveResponder
 from sparepath.report.content import Content, Scenario, ShownPlan
 from sparepath.report.files import require_output, write_whole
 from sparepath.report.render import render_html, render_svg
+from sparepath.schemes.registry import PACKAGES
 from sparepath.schemes.solving import BoundPlan
 from sparepath.store.connection import Store
 from sparepath.store.connections import read_connections
@@ -123,8 +124,8 @@ def _named_plan(store: Store, name: str, text: str) -> Plan:
 
 
 def _newest_plans(store: Store, name: str) -> list[Plan]:
-    schemes = dict.fromkeys(summary.scheme for summary in list_plans(store, name))
-    return [load_plan(store, name, scheme) for scheme in schemes]
+    solved = {summary.scheme for summary in list_plans(store, name)}
+    return [load_plan(store, name, scheme) for scheme in PACKAGES if scheme in solved]
 
 
 def _scenario(
@@ -162,8 +163,8 @@ def _stored_comparison(store: Store, snapshot: Snapshot) -> tuple[Sequence[Schem
     stored = [by_scheme[scheme] for scheme in COMPARED_SCHEMES if scheme in by_scheme]
     anew = "`sparepath report --compare` solves every scheme on the same demands."
     holding = [plan for plan in stored if check_plan(plan, network).holds]
-    if len(holding) < 2:
-        return [], f"Fewer than two schemes have a stored plan for the demands that holds. {anew}"
+    if not holding:
+        return [], f"No stored plan for the demands holds on this revision. {anew}"
     if sum(len(demand.route) for demand in network.demands.values()) > _MOST_HOPS_COMPARED:
         return [], f"Left out, since it takes long on a network of this size. {anew}"
     note = "Each scheme's deployed plan, else its newest, by itself on the current inventory."
@@ -172,8 +173,8 @@ def _stored_comparison(store: Store, snapshot: Snapshot) -> tuple[Sequence[Schem
     if len({plan.cost_mode for plan in holding}) > 1:
         note += " They were solved with different --cost settings, so their capacities do not compare."
     if network.lightpaths or network.pcycles or any(span.working for span in network.spans.values()):
-        note += f" Traffic other than the demands counts too, and not every scheme protects it. {anew}"
-    return [measure(network, plan, Rates()) for plan in holding], f"{note} {_assumptions()}"
+        note += " Traffic other than the demands counts too, and not every scheme protects it."
+    return [measure(network, plan, Rates()) for plan in holding], f"{note} {_assumptions()} {anew}"
 
 
 def _solved_comparison(snapshot: Snapshot, time_limit: float) -> tuple[Sequence[SchemeFigures], str]:
@@ -185,7 +186,7 @@ def _solved_comparison(snapshot: Snapshot, time_limit: float) -> tuple[Sequence[
 def _assumptions() -> str:
     rates = Rates()
     return (
-        f"Dual failures are pairs of spans, sampled beyond {MOST_DUAL_FAILURES:,}. Where a span does not say, "
+        f"Dual failures are pairs of spans, sampled beyond {MOST_DUAL_FAILURES:,}. Unless a span says, "
         f"availability assumes {rates.cuts_per_1000km:g} cuts a year per 1,000 km and {rates.repair_hours:g} "
         "hours to repair."
     )

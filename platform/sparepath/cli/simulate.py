@@ -43,6 +43,8 @@ def simulate(
     as_json: flags.AsJson = False,
 ) -> None:
     """Offer seeded Poisson traffic to flow and span p-cycles, and compare revenue and blocking."""
+    from sparepath.api.connection import connect
+    from sparepath.api.provisioning import deployed_uses
     from sparepath.api.provisioning import simulate as run_simulation
     from sparepath.provisioning.provisioner import Policy
     from sparepath.provisioning.simulation import PROTECTIONS, Traffic
@@ -51,12 +53,16 @@ def simulate(
     traffic = Traffic(tuple(loads or ()), requests, warm_up, runs, max_units, seed)
     if plot is not None:
         require_plot_path(plot)
-    inventory = network_of(network, source)
+    inventory, held = network_of(network, source), []
+    if network is not None:
+        with connect() as store:
+            held = deployed_uses(store, network)
     with output.working_on("Simulating") as show, simulation.executor_for(cluster, workers) as executor:
         result = run_simulation(
             inventory,
             traffic,
             channels=channels,
+            held=held,
             policy=Policy(paths, max_cycles),
             protections=PROTECTIONS if protection == "both" else (protection,),
             cost=cost,

@@ -68,6 +68,7 @@ class CoverProblem:
         overbooked = {span_id for span_id in full if room[span_id] < 0}
         self._standing = [c for c in listed if c.ring in ledger.copies and overbooked.isdisjoint(c.ring)]
         self._buildable = [column for column in listed if full.isdisjoint(column.ring)]
+        self._simple = all(len(cut.positions) == 1 for cut in cuts)
         self._missing = tuple(self._missing_units(row) for row in range(len(cuts)))
         self.bound, self._relaxed = self._relax()
         """No cover costs less. Infinite when there is none."""
@@ -77,7 +78,7 @@ class CoverProblem:
     def solve(self, budget: Budget) -> Cover | None:
         if self.bound == math.inf:
             return None
-        if self._relaxed is not None and all(len(cut.positions) == 1 for cut in self._cuts):
+        if self._relaxed is not None and self._simple:
             new = Counter(self._relaxed)
             load = Counter(span_id for ring in self._relaxed for span_id in ring)
             if all(channels <= self._room.get(span_id, channels) for span_id, channels in load.items()):
@@ -120,10 +121,24 @@ class CoverProblem:
 
         return cheapest(missing)
 
+    def _undominated(self) -> list[Column]:
+        """Without the rings that a cheaper one matches while it needs no other scarce span."""
+        if not self._simple:
+            return self._buildable
+        most_copies = sum(self._missing)
+        scarce = {span_id for span_id, channels in self._room.items() if channels < most_copies}
+        kept: list[tuple[Column, _Units, set[str]]] = []
+        for column in self._buildable:
+            gain, needs = tuple(map(min, column.arcs, self._missing)), scarce.intersection(column.ring)
+            if any(gain) and not any(n <= needs and all(map(int.__ge__, g, gain)) for _, g, n in kept):
+                kept.append((column, gain, needs))
+        return [column for column, _, _ in kept]
+
     def _solve_program(self, budget: Budget) -> Cover | None:
-        mip = Mip(presolve="fast", heuristics="fast", cuts="fast")
+        mip = Mip(presolve="off", heuristics="off", cuts="fast")
         most = self._units * max(len(cut.positions) for cut in self._cuts)
-        new = {column.ring: mip.integer(column.cost, upper=most) for column in self._buildable}
+        columns = self._undominated()
+        new = {column.ring: mip.integer(column.cost, upper=most) for column in columns}
         over: dict[str, list[Variable]] = {}
         for ring, copies in new.items():
             for span_id in ring:
@@ -141,7 +156,7 @@ class CoverProblem:
                     terms = [len(d.arcs) * n for d, n in used[row].items() if d.start <= place < d.end]
                     rows.append((terms, self._units))
             elif self._missing[row]:
-                terms = [c.arcs[row] * new[c.ring] for c in self._buildable if c.arcs[row]]
+                terms = [c.arcs[row] * new[c.ring] for c in columns if c.arcs[row]]
                 rows.append((terms, self._missing[row]))
         if not all(terms for terms, _ in rows):
             return None

@@ -36,7 +36,7 @@ class Drawing:
         self.geometry: Geometry = geometry_of(self.network)
         self.span_numbers = {span_id: number for number, span_id in enumerate(self.network.spans)}
         self.fibres = [path_data([self.geometry.spans[span_id]]) for span_id in self.network.spans]
-        self.scale = max(0.2, min(1.0, 8 / math.sqrt(max(1, len(self.network.sites)))))
+        self.scale = max(0.2, min(1.0, 10 / math.sqrt(max(1, len(self.network.sites)))))
         """Marks are smaller on a crowded map."""
         self.layers = list(self._layers(content))
 
@@ -65,15 +65,15 @@ class Drawing:
         return [shape.label, spans, path_data(self._lines(shape))]
 
     def _layers(self, content: Content) -> Iterator[DrawnLayer]:
-        planned = any(scenario.plans for scenario in content.scenarios)
-        for layer in _inventory_layers(content):
-            if layer.shapes:
-                yield self._drawn(layer, "inventory", None, shown=not planned and layer.role == "spare")
         for number, scenario in enumerate(content.scenarios):
             for plan in scenario.plans:
                 for layer in plan.layers:
                     if layer.shapes:
                         yield self._drawn(layer, plan.title, number, shown=True)
+        planned = any(scenario.plans for scenario in content.scenarios)
+        for layer in _inventory_layers(content):
+            if layer.shapes:
+                yield self._drawn(layer, "inventory", None, shown=not planned and layer.role == "spare")
 
     def _drawn(self, layer: MapLayer, source: str, scenario: int | None, *, shown: bool) -> DrawnLayer:
         load = Counter(s for shape in layer.shapes for s in shape.spans if s in self.span_numbers)

@@ -25,6 +25,8 @@ class Figure(NamedTuple):
 @dataclass(frozen=True)
 class Summary:
     title: str
+    others: Sequence[str]
+    """What protects traffic beside the plans."""
     verdict: str
     tone: Tone
     figures: Sequence[Figure]
@@ -58,7 +60,8 @@ def summarise(content: Content, scenario: Scenario, failures: Failures) -> Summa
     titles = ", ".join(plan.title for plan in scenario.plans)
     return Summary(
         f"In force: {titles or 'no plan'}" if scenario.in_force else f"Not deployed: {titles}",
-        *_verdict(scenario, singles),
+        [p.name for p in scenario.simulator.protections if all(p.name != s.title for s in scenario.plans)],
+        *_verdict(content, scenario, singles),
         list(_figures(scenario, singles)),
         [row for row in singles if row.units_hit],
         [row for row in failures.rows if row.parts[0][0] == "site" and row.units_hit],
@@ -95,7 +98,7 @@ def _fill(use: SpanUse) -> float:
     return 0.0 if use.capacity is None else use.held / max(use.capacity, 0.5)
 
 
-def _verdict(scenario: Scenario, singles: Sequence[SweepRow]) -> tuple[str, Tone]:
+def _verdict(content: Content, scenario: Scenario, singles: Sequence[SweepRow]) -> tuple[str, Tone]:
     losing = sum(1 for row in singles if row.units_lost)
     tone: Tone
     if losing:
@@ -106,6 +109,8 @@ def _verdict(scenario: Scenario, singles: Sequence[SweepRow]) -> tuple[str, Tone
     else:
         text, tone = "No traffic is routed over the spans, so no cut can be judged.", "plain"
     cautions = [f"The {plan.title} no longer holds." for plan in scenario.plans if plan.violations]
+    if content.live_problems:
+        cautions.append(f"No longer protected: {counted(len(content.live_problems), 'live connection')}.")
     if overfull := sum(use.overfull for use in scenario.use.values()):
         cautions.append(f"Capacity is exceeded on {counted(overfull, 'span')}.")
     if unrouted := sum(map(len, scenario.simulator.unrouted.values())):
@@ -118,13 +123,20 @@ def _verdict(scenario: Scenario, singles: Sequence[SweepRow]) -> tuple[str, Tone
 
 
 def _figures(scenario: Scenario, singles: Sequence[SweepRow]) -> Iterator[Figure]:
+    network = scenario.simulator.network
     if any(row.units_hit for row in singles):
         survived, worst = sum(1 for row in singles if not row.units_lost), singles[0]
         tone: Tone = "bad" if worst.units_lost else "good"
-        of_all = f"{survived:,} of {len(singles):,} spans and SRLGs"
+        of_all = f"{survived:,} of {len(singles):,} spans" + (" and SRLGs" if network.srlgs else "")
         yield Figure("Single failures survived", percent(survived / len(singles)), of_all, tone)
-        hit = f"{worst.failure} hits {worst.units_hit:,}" + ("" if worst.units_lost else ", all restored")
+        kind, key = worst.parts[0]
+        hit = f"of {worst.units_hit:,} hit by {'SRLG' if kind == 'srlg' else kind} {key}"
         yield Figure("Units lost in the worst one", number(worst.units_lost), hit, tone)
+    if any(row.lightpaths_hit for row in singles):
+        splits = sum(row.logical_split for row in singles)
+        yield Figure(
+            "Splits of the IP layer", number(splits), "under single failures", "bad" if splits else "good"
+        )
     working = sum(use.working for use in scenario.use.values())
     spare = sum(use.spare for use in scenario.use.values())
     if working or spare:
@@ -132,14 +144,12 @@ def _figures(scenario: Scenario, singles: Sequence[SweepRow]) -> Iterator[Figure
         yield Figure("Spare channels", number(spare), ratio)
     for shown in scenario.plans:
         plan = shown.plan
-        proof = (
-            "no lower bound" if plan.gap is None else f"at most {math.ceil(plan.gap * 1e4) / 100}% to save"
-        )
+        proof = "no lower bound" if plan.gap is None else f"gap {math.ceil(plan.gap * 1e4) / 100}%"
         proof = "proven optimal" if plan.status == "optimal" else proof
         if shown.violations:
             yield Figure(f"Cost of {plan.scheme}", number(plan.cost), "no longer holds", "bad")
         else:
-            yield Figure(f"Cost of {plan.scheme}", number(plan.cost), f"{proof} on revision {plan.revision}")
+            yield Figure(f"Cost of {plan.scheme}", number(plan.cost), f"{proof}, on revision {plan.revision}")
 
 
 def _exposed(content: Content, scenario: Scenario) -> Iterator[tuple[str, str, str]]:

@@ -21,6 +21,11 @@ const courseOf = (numbers) => numbers.map((number) => spans[number].course).join
 const dotsOf = (places) => places.map((site) => `M${site.x} ${site.y}h.001`).join("");
 const trace = (id, course) => byId(id).setAttribute("d", course);
 
+function middleOf({ points }) {
+  const [a, b] = [Math.floor, Math.ceil].map((round) => points[round((points.length - 1) / 2)]);
+  return { x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2 };
+}
+
 function redraw() {
   byId("world").setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
   map.style.setProperty("--k", `${Math.min(1, markScale * (view.zoom / view.fitted) ** 0.7)}px`);

@@ -6,6 +6,7 @@ const keyOf = (kind, id) => `${kind} ${id}`;
 const parts = new Map([...sites, ...spans, ...srlgs].map((part) => [keyOf(part.kind, part.id), part]));
 const all = (selector) => [...document.querySelectorAll(selector)];
 const count = (value) => value.toLocaleString("en");
+const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 const siteName = (id) => parts.get(keyOf("site", id))?.name ?? id;
 const endsOf = (a, b) => `${siteName(a)} – ${siteName(b)}`;
 const titleOf = (part) => `${{ span: "Span", site: "Site", srlg: "SRLG" }[part.kind]} ${part.name ?? part.id}`;
@@ -56,17 +57,16 @@ function facts(part) {
 function outcomeLine(outcome) {
   if (!outcome) return element("p", "verdict", "No traffic is hit.");
   const { hit, lost, split } = outcome;
-  const text = `${count(hit)} hit, ${count(hit - lost)} restored, ${count(lost)} lost`;
-  const line = element("p", `verdict ${lost ? "bad" : "good"}`, element("strong", "", `Units: ${text}`));
-  if (split) line.append("The IP layer splits.");
-  return line;
+  const headline = lost ? `${count(lost)} of ${counted(hit, "unit")} lost` : "Everything is restored";
+  const text = `${counted(hit, "unit")} hit, ${count(hit - lost)} restored.${split ? " The IP layer splits." : ""}`;
+  return element("p", `verdict ${lost ? "bad" : "good"}`, element("strong", "", headline), element("span", "", text));
 }
 
 function lists({ detail }) {
   if (!detail) return [element("p", "muted", "The file leaves out this failure's lists and paths; sparepath impact gives them.")];
   const withNote = (main, note) => element("span", "", main, element("br"), element("span", "muted", note));
   const paths = detail.paths.map(([kind, id, units, via, route]) => [
-    withNote(button(via, () => trace("picked", courseOf(route))), `for ${kind} ${id}, over ${route.length} span(s)`),
+    withNote(button(via, () => trace("picked", courseOf(route))), `for ${kind} ${id}, over ${counted(route.length, "span")}`),
     count(units),
   ]);
   const lostCell = (lost) => element("span", lost ? "bad" : "good", count(lost));
@@ -87,7 +87,7 @@ function select(part) {
   trace("failed", courseOf(failed));
   trace("failed-site", part?.kind === "site" ? dotsOf([part]) : "");
   trace("detours", courseOf(outcome?.detail?.detours ?? []));
-  trace("picked", "");
+  trace("picked", courseOf(outcome?.detail?.paths[0]?.at(-1) ?? []));
   for (const picker of all("select[data-layer]")) picker.selectedIndex = 0;
   map.classList.toggle("focused", Boolean(part));
   byId("overview").hidden = Boolean(part);
@@ -127,7 +127,8 @@ function showScenario(number) {
   scenario = data.scenarios[number];
   outcomes = new Map(scenario.failures.map(([kind, id, hit, lost, split, detail]) => [keyOf(kind, id), { hit, lost, split, detail }]));
   for (const block of all("[data-scenario]")) block.hidden = Number(block.dataset.scenario) !== number;
-  trace("risk", spans.filter((span) => outcomes.get(keyOf("span", span.id))?.lost).map((span) => span.course).join(""));
+  const exposed = spans.filter((span) => outcomes.get(keyOf("span", span.id))?.lost);
+  for (const id of ["risk-rims", "risk"]) trace(id, dotsOf(exposed.map(middleOf)));
   showLayers();
   select(selected);
 }
