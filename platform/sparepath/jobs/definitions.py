@@ -1,0 +1,160 @@
+"""Adding, listing, pausing and removing jobs."""
+
+import math
+import uuid
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sql
+
+from sparepath.api.connection import current_user
+from sparepath.formats.naming import is_url
+from sparepath.formats.options import ReadOptions
+from sparepath.jobs import urls
+from sparepath.jobs.cron import Schedule, local_timezone
+from sparepath.jobs.ledger import Conflict, Ledger, now
+from sparepath.jobs.records import Job, JobSettings
+from sparepath.jobs.tables import JOBS
+from sparepath.model.errors import InputError, NotFoundError, not_found
+from sparepath.model.network import TABLES
+from sparepath.schemes.codec import parse_options, to_json
+from sparepath.schemes.registry import interface_of
+from sparepath.store.connection import Store
+from sparepath.store.networks import head_of, require_name
+
+
+def define_job(
+    name: str,
+    network: str,
+    scheme: str,
+    cron: str,
+    *,
+    timezone: str | None = None,
+    settings: JobSettings | None = None,
+) -> Job:
+    """A checked job, ready for `add_job`. The time zone is by default this computer's."""
+    if not name.strip() or len(name) > 200 or not name.isprintable():
+        raise InputError(f"A job's name is 1 to 200 printable characters, and {name[:200]!r} is not.")
+    require_name(network)
+    timezone = timezone or local_timezone()
+    return Job(
+        id=uuid.uuid4().hex,
+        name=name,
+        network=network,
+        scheme=scheme,
+        cron=" ".join(cron.split()),
+        timezone=timezone,
+        settings=_checked(scheme, settings or JobSettings()),
+        paused=False,
+        due_at=Schedule(cron, timezone).next_after(now()),
+        created_at=now(),
+        created_by=current_user(),
+    )
+
+
+def add_job(ledger: Ledger, store: Store, job: Job) -> None:
+    """Its network must exist, unless the job's own import will make it."""
+    if job.settings.merge or not job.settings.sources:
+        head_of(store, job.network)
+    try:
+        with ledger.transaction() as connection:
+            connection.execute(JOBS.insert().values(asdict(job)))
+    except Conflict:
+        raise InputError(f"There is a job {job.name!r} already. Remove it, or choose another name.") from None
+
+
+def list_jobs(ledger: Ledger) -> list[Job]:
+    with ledger.transaction() as connection:
+        return sorted(map(job_of, connection.execute(JOBS.select())), key=lambda job: job.name)
+
+
+def find_job(ledger: Ledger, name: str) -> Job:
+    jobs = {job.name: job for job in list_jobs(ledger)}
+    if name not in jobs:
+        raise not_found("job", name, jobs)
+    return jobs[name]
+
+
+def pause_job(ledger: Ledger, name: str) -> Job:
+    """A run under way finishes, and `run_job` still works."""
+    return _changed(ledger, find_job(ledger, name), paused=True)
+
+
+def resume_job(ledger: Ledger, name: str) -> Job:
+    """The firings of the pause are dropped."""
+    job = find_job(ledger, name)
+    if not job.paused:
+        return job
+    return _changed(ledger, job, paused=False, due_at=Schedule(job.cron, job.timezone).next_after(now()))
+
+
+def remove_job(ledger: Ledger, name: str) -> Job:
+    """Its history and its plans stay, and a run under way finishes."""
+    job = find_job(ledger, name)
+    with ledger.transaction() as connection:
+        connection.execute(JOBS.delete().where(JOBS.c.id == job.id))
+    return job
+
+
+def job_of(row: sql.Row[Any]) -> Job:
+    values = row._asdict()
+    values["settings"] = JobSettings(**row.settings | {"sources": tuple(row.settings["sources"])})
+    return Job(**values)
+
+
+def _changed(ledger: Ledger, job: Job, **values: Any) -> Job:
+    with ledger.transaction() as connection:
+        connection.execute(JOBS.update().where(JOBS.c.id == job.id).values(values))
+    return replace(job, **values)
+
+
+def _checked(scheme: str, settings: JobSettings) -> JobSettings:
+    """With the options and the sources in the form that is stored."""
+    methods = interface_of(scheme).methods
+    if settings.method not in methods:
+        raise not_found(f"{scheme} method", settings.method, methods)
+    _check_numbers(settings)
+    ReadOptions(**settings.read_settings)
+    if not settings.sources and (settings.merge or any(settings.read_settings.values())):
+        raise InputError("--merge and the other flags of an import need a --source.")
+    if settings.webhook is not None:
+        urls.require_no_secret(settings.webhook, "--webhook")
+        if not urls.is_reference(settings.webhook):
+            urls.require_webhook(settings.webhook)
+    options = to_json(parse_options(scheme, settings.options))
+    return replace(settings, options=options, sources=tuple(map(_lasting_source, settings.sources)))
+
+
+def _check_numbers(settings: JobSettings) -> None:
+    if not 0 < settings.time_limit <= 1e6:
+        raise InputError(f"--time-limit must be above 0 and at most a million, not {settings.time_limit}.")
+    if settings.hard_time_limit is not None and not settings.time_limit < settings.hard_time_limit <= 1e7:
+        raise InputError("--hard-time-limit must be above --time-limit, and at most ten million.")
+    if not 0 < settings.memory_limit_mb < 2**31:
+        raise InputError(f"--memory-limit must be a positive number of MB, not {settings.memory_limit_mb}.")
+    if min(settings.seed, settings.retries) < 0:
+        raise InputError("--seed and --retries must not be negative.")
+    try:
+        needed = settings.saving_needed(1)
+    except ValueError:
+        needed = math.nan
+    if not 0 <= needed < (1 if settings.min_saving.endswith("%") else math.inf):
+        raise InputError(
+            f"--min-saving is a cost such as 12, or a share such as 5%, not {settings.min_saving!r}."
+        )
+
+
+def _lasting_source(source: str) -> str:
+    """A path becomes absolute, as the scheduler runs in another folder. Links stay, since they may move."""
+    urls.require_no_secret(source, "--source")
+    if source.startswith("sqlite:///") and not source.startswith("sqlite:////"):
+        return f"sqlite:///{Path(source.removeprefix('sqlite:///')).absolute()}"
+    if urls.is_reference(source) or is_url(source) or source.startswith("topohub:"):
+        return source
+    table, equals, rest = source.partition("=")
+    prefix, text = (table + equals, rest) if equals and table in TABLES else ("", source)
+    path = Path(text).expanduser().absolute()
+    if not text or not path.exists():
+        raise NotFoundError(f"There is no file or folder {text!r}.")
+    return f"{prefix}{path}"
