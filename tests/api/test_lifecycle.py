@@ -14,6 +14,7 @@ from sparepath.api.lifecycle import (
     withdraw_plan,
 )
 from sparepath.api.plans import list_plans, load_standing, solve_stored
+from sparepath.api.provisioning import add_connection, remove_connection
 from sparepath.model import Demand, InputError, Lightpath, Network, PCycle
 from tests.networks import spans_of
 
@@ -78,6 +79,16 @@ def test_a_plan_must_fit_beside_the_other_deployed_plans(store, name):
     assert "would hold 4 channels and has 3" in refused.value.findings[0].message
     withdraw_plan(store, name, "one-plus-one")
     assert deploy_plan(store, name, "shared").version == 1
+
+
+def test_a_plan_must_fit_beside_the_live_connections(store, name):
+    save_network(store, name, Network.of(spans=spans_of(RING, working=1, capacity=3)))
+    solve_stored(store, name, "pcycle")
+    assert add_connection(store, name, "A", "B", connection_id="live").accepted
+    with pytest.raises(DeploymentRefused):
+        deploy_plan(store, name, "pcycle")
+    remove_connection(store, name, "live")
+    assert deploy_plan(store, name, "pcycle").version == 1
 
 
 def test_two_deployments_at_once_leave_one_plan_deployed(store, name):

@@ -6,7 +6,7 @@ import pytest
 from sparepath.api.inventory import save_network
 from sparepath.api.plans import list_plans, load_plan, load_standing, rerun_plan, save_plan, solve_stored
 from sparepath.api.solving import solve
-from sparepath.model import Network, NotFoundError, VerificationError
+from sparepath.model import Demand, Network, NotFoundError, VerificationError
 from tests.networks import spans_of
 
 TRIANGLE = Network.of(spans=spans_of("A-B B-C C-A", working=2))
@@ -81,3 +81,11 @@ def test_a_plan_that_fails_verification_is_never_stored(store, name):
     with pytest.raises(VerificationError):
         save_plan(store, load_standing(store, name), thin)
     assert list_plans(store, name) == []
+
+
+def test_other_prices_never_move_the_stored_routes_that_a_plan_protects(store, name):
+    network = Network.of(spans=spans_of("A-B:1 B-C:1 C-A:9 C-A:9"), demands=[Demand("d", "A", "C")])
+    save_network(store, name, network)
+    assert solve(network, "pcycle", cost="hops").cost == 2
+    [cycle] = solve_stored(store, name, "pcycle", cost="hops").design["cycles"]
+    assert {"s1", "s2"} < set(cycle["spans"])

@@ -84,8 +84,7 @@ def demands_alone(network: Network, cost: CostMode | None) -> Network:
         other = max(0, working[span.id] - own[span.id])
         capacity = None if span.capacity is None else max(0, span.capacity - other)
         spans[span.id] = replace(span, working=None, capacity=capacity)
-    alone = replace(network, spans=spans, lightpaths={}, pcycles={})
-    return route_demands(alone, costs, again=cost is not None)
+    return replace(network, spans=spans, lightpaths={}, pcycles={})
 
 
 def measure(network: Network, plan: Plan, rates: Rates) -> SchemeFigures:

@@ -9,7 +9,6 @@ from typing import Any
 from sparepath.analysis.traffic import Flow, Protection, Routing, flows_of
 from sparepath.model import InputError, Network, Plan
 from sparepath.model.costs import background_channels
-from sparepath.model.errors import name_some
 from sparepath.model.failures import Failure
 from sparepath.model.views import Reroute, Responder, Service
 from sparepath.schemes.codec import parse_design, to_json
@@ -137,24 +136,10 @@ class Simulator:
                 self.protections.append(Protection(name, bound.responder()))
             except InputError as error:
                 self.warnings.append(f"The {name} does not fit this inventory, and restores nothing: {error}")
-                continue
-            self._note_other_routes(name, bound)
         if imported_stand:
             imported = Plan("pcycle", "imported", "feasible", design=to_json(design_of_deployed(network)))
             self.protections.append(
                 Protection("imported p-cycles", BoundPlan.of(imported, network).responder())
-            )
-
-    def _note_other_routes(self, name: str, bound: BoundPlan) -> None:
-        if bound.plan.cost_mode is None:
-            return
-        assumed = bound.problem.network.demands
-        set_by_plan = {s.id for s in self.protections[-1].responder.services() if s.kind == "demand"}
-        demands = (d for d in self.network.demands.values() if d.id in assumed and d.id not in set_by_plan)
-        if moved := [demand.id for demand in demands if demand.route != assumed[demand.id].route]:
-            self.warnings.append(
-                f"The {name} was solved with --cost {bound.plan.cost_mode}, under which these demands take "
-                f"other routes than the inventory's, which count here: {name_some(moved)}."
             )
 
     def _index(self) -> None:

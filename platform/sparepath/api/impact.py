@@ -55,7 +55,7 @@ def simulator_of(network: Network | nx.Graph, plans: Sequence[Plan | str] = ()) 
     # Without an inventory that fixes them, blank routes are those that the plans were solved for.
     modes = {plan.cost_mode for plan in chosen}
     mode = modes.pop() if len(modes) == 1 else None
-    routed = route_demands(checked, price_spans(checked, mode).costs, again=mode is not None)
+    routed = route_demands(checked, price_spans(checked, mode).costs)
     return _simulator(routed, chosen, None)
 
 

@@ -19,6 +19,7 @@ from sparepath.schemes.base import Violation
 from sparepath.schemes.registry import interface_of
 from sparepath.schemes.solving import BoundPlan
 from sparepath.store.connection import Reader, Store
+from sparepath.store.connections import booked_channels
 from sparepath.store.deployments import Deployment, read_deployments, record_deployment
 from sparepath.store.inventories import Snapshot, read_current, read_snapshot
 from sparepath.store.plans import read_deployed, read_plan
@@ -144,6 +145,7 @@ def _check(
     deployed = read_deployed(reader, current.name)
     others = [other for other in deployed if other.scheme != plan.scheme]
     held = capacity_uses(store, current.name, others)
+    held.append(CapacityUse(spare=booked_channels(reader, current.name)))
     own = BoundPlan.of(plan, network).capacity_use()
     violations = _overflows(span_use(network, held), span_use(network, [*held, own]), others)
     planned = deployed_network(network, plan)

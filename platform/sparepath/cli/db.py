@@ -5,8 +5,11 @@ from typing import Annotated, Any
 import typer
 
 from sparepath.cli import flags, output
+from sparepath.cli.backup import backup, restore
 
 app = typer.Typer(help="Start, stop, migrate and back up the database.")
+app.command()(backup)
+app.command()(restore)
 
 
 def _show(status: dict[str, Any], as_json: bool) -> None:

@@ -31,7 +31,8 @@ def pose(
     """The problem that a scheme solves on this network, and warnings about it."""
     parsed = parse_options(scheme, options)
     pricing = price_spans(network, cost)
-    routed = route_demands(network, pricing.costs, again=cost is not None)
+    # Routes that the store already holds stay, whatever the prices: a plan must protect what is there.
+    routed = route_demands(network, pricing.costs)
     warnings = pricing.warnings
     if stranded := [d.id for d in routed.demands.values() if not d.route and d.a != d.b]:
         warnings += (f"No fibre joins the ends of these demands: {name_some(stranded)}.",)
@@ -59,8 +60,8 @@ def design_plan(
     problem, warnings = pose(network, scheme, options or {}, cost)
     if 0 < max(problem.costs.values(), default=0) < _SMALLEST_SCALE:
         raise InputError(
-            f"Every span costs less than {_SMALLEST_SCALE:g}, where solvers mistake differences for rounding. "
-            "Give the costs in a smaller unit."
+            f"Every span costs less than {_SMALLEST_SCALE:g}, where solvers mistake differences for "
+            "rounding. Give the costs in a smaller unit."
         )
     standing = _standing_outcome(solver, problem, incumbent)
     if standing is not None:

@@ -21,6 +21,9 @@ class OnePlusOne(Scheme[OnePlusOneOptions, OnePlusOneDesign]):
     def __init__(self) -> None:
         self.methods = {"auto": methods.auto, "flow": methods.flow, "ilp": methods.ilp}
 
+    def cost_decides(self, options: OnePlusOneOptions) -> bool:
+        return not options.best_effort  # those pairs are outside the cost
+
     def verify(
         self, problem: _Problem, design: OnePlusOneDesign, unprotected: Sequence[Unprotected]
     ) -> Verdict:
