@@ -1,0 +1,70 @@
+"""Scheduled jobs on one real Dask worker and on two."""
+
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from benchmarks.cluster import dask_cluster
+from benchmarks.database import environment_of, scratch_server
+from benchmarks.harness import CASES, Row
+from sparepath.api.connection import connect
+from sparepath.api.inventory import save_network
+from sparepath.api.plans import list_plans
+from sparepath.api.reading import read_network
+from sparepath.jobs.definitions import add_job, define_job
+from sparepath.jobs.executors import dask_client
+from sparepath.jobs.ledger import Ledger
+from sparepath.jobs.scheduler import run_scheduler
+from sparepath.store.connection import Store
+
+CASE = "pcycle-cost266"
+SPEED_UP = 1.7
+
+
+def run(quick: bool) -> Iterator[Row]:
+    count, seconds = 2 if quick else 40, {}
+    with scratch_server() as server, connect(server) as store:
+        if not quick:  # so that neither round pays for a cold server
+            _round(store, "warm", 4, 2)
+        for workers in (2, 1):
+            seconds[workers], written_once = _round(store, f"on-{workers}", count, workers)
+            yield Row(
+                instance=f"{count} jobs, each on a copy of {CASE}",
+                method=f"Dask workers: {workers}",
+                target="each plan optimal, and written once",
+                met=written_once == count,
+                seconds=seconds[workers],
+                note=f"{written_once} of {count}",
+            )
+    if not quick:
+        ratio = seconds[1] / seconds[2]
+        yield Row(
+            instance=f"{count} jobs",
+            method="two workers against one",
+            target=f"at least {SPEED_UP} times faster",
+            met=ratio >= SPEED_UP,
+            note=f"{ratio:.2f} times, with Neo4j and both schedulers on the same cores",
+        )
+
+
+def _round(store: Store, prefix: str, count: int, workers: int) -> tuple[float, int]:
+    """The seconds until all jobs are done, and how many networks then have exactly one plan.
+
+    Each solve ends in a proof and not at its time limit, so both rounds do the same work.
+    """
+    network = read_network(CASES / CASE).network
+    names = [f"{prefix}-{number}" for number in range(count)]
+    with tempfile.TemporaryDirectory() as folder, Ledger(f"sqlite:///{folder}/ledger.sqlite") as ledger:
+        for name in names:
+            save_network(store, name, network)
+            job = define_job(name, name, "pcycle", "@yearly", timezone="UTC")
+            add_job(ledger, store, replace(job, due_at=job.due_at.replace(year=job.due_at.year - 1)))
+        with dask_cluster(workers, environment_of(store.server)) as (address, _):
+            with dask_client(address) as client:
+                client.wait_for_workers(workers, timeout=60)
+            started = time.perf_counter()
+            run_scheduler(ledger, threading.Event(), cluster=address, once=True)
+            seconds = time.perf_counter() - started
+    return seconds, sum([plan.status for plan in list_plans(store, name)] == ["optimal"] for name in names)
