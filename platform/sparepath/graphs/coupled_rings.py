@@ -131,7 +131,8 @@ def _lightest_of_each(states: NDArray[np.int64], weights: Floats) -> NDArray[np.
     is_first = np.concatenate([[True], states[1:] != states[:-1]])
     run = np.cumsum(is_first) - 1
     lightest = np.flatnonzero(weights == np.minimum.reduceat(weights, np.flatnonzero(is_first))[run])
-    return order.take(lightest[np.diff(run[lightest], prepend=-1) > 0])
+    chosen: NDArray[np.int64] = order[lightest[np.diff(run[lightest], prepend=-1) > 0]]
+    return chosen
 
 
 def _moves(

@@ -37,8 +37,6 @@ class LinearProgram:
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS_PER_CALL)
         self._lp.setIntParam(SCIP_LPPARAM.TIMING, _WALL_CLOCK)
         self._primal_feasible = False
-        self.infeasible = False
-        """The last solve proved that there is no solution."""
 
     @property
     def rows(self) -> int:
@@ -69,16 +67,9 @@ class LinearProgram:
         self._lp.chgBound(column, self._finite(lower), self._finite(upper))
         self._primal_feasible = False
 
-    def set_sides(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
-        self._lp.chgSide(row, self._finite(lower), self._finite(upper))
-        self._primal_feasible = False
-
-    def set_cost(self, column: int, cost: float) -> None:
-        self._lp.chgObj(column, cost)
-
     def solve(self, budget: Budget) -> LpSolution | None:
         """The optimum, or None when there is none or the budget ends first."""
-        lp, self.infeasible = self._lp, False
+        lp = self._lp
         while not budget.expired:
             lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(max(budget.remaining, 1e-3), 1e9))
             try:
@@ -89,7 +80,6 @@ class LinearProgram:
                 self._primal_feasible = True
                 return LpSolution(objective, np.array(lp.getPrimal()), np.array(lp.getDual()))
             if lp.getNIterations() < _PIVOTS_PER_CALL:
-                self.infeasible = lp.getDualRay() is not None
                 break
         return None
 

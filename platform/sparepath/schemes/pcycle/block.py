@@ -235,4 +235,5 @@ class Block:
             inside = (low <= at) & (at < high)
             inner &= ~inside
             outer &= inside | (at < 0)
-        return inner.view(np.int8) + outer.view(np.int8)
+        whole: Paths = np.add(inner, outer, dtype=np.int8)
+        return whole

@@ -78,7 +78,8 @@ class Selection:
         for (claim, ring), copies in self.shares.items():
             restored[claim] += copies * int(pool.paths[ring, claim])
         claims = [need.claim for need in block.needs]
-        return block.working(self.routes).take(block.need_span) - restored.take(claims)
+        missing: Floats = block.working(self.routes)[block.need_span] - restored[claims]
+        return missing
 
     def overflow(self, block: Block, pool: Pool) -> Floats:
         return np.maximum(0, block.working(self.routes) + self.spare(pool) - block.capacity)
@@ -101,4 +102,5 @@ class Selection:
         return self.cost(block, pool) + block.change_cost * self.changes(pool) + overflow
 
     def _total(self, table: Flags | Paths) -> Floats:
-        return np.array(list(self.copies.values()), dtype=float) @ table[list(self.copies)]
+        total: Floats = np.array(list(self.copies.values()), dtype=float) @ table[list(self.copies)]
+        return total
