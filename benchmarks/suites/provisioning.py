@@ -37,9 +37,9 @@ def run(quick: bool) -> Iterator[Row | Table]:
         "Flow against span p-cycles (the thesis's Figure 9.4)",
         ("Erlang", "runs", "flow revenue", "span revenue", "flow blocking", "span blocking", "more revenue"),
         [*_table_rows(printed), *_table_rows(tenfold)],
-        f"{SETTING}, runs of {requests:,} requests for 1 to 4 units; the thesis has ten runs. It reports 3-25% "
-        "more revenue for flow p-cycles at 8 to 16 Erlang, growing with the load. But 16 Erlang of such "
-        "requests take about 86 working channels of 1,344, so both kinds have room for all of them. The "
+        f"{SETTING}, runs of {requests:,} requests for 1 to 4 units; the thesis has ten runs. It reports "
+        "3-25% more revenue for flow p-cycles at 8 to 16 Erlang, growing with the load. But 16 Erlang "
+        "of such requests take about 86 working channels of 1,344, so both kinds have room for all. The "
         "table therefore also has ten times those loads. Brackets hold 95% confidence intervals.",
     )
 

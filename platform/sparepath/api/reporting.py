@@ -30,6 +30,7 @@ from sparepath.store.inventories import Snapshot, read_snapshot
 
 _MOST_HOPS_COMPARED = 5_000
 """Measuring a plan replays thousands of dual failures, each in time that grows with the routed traffic."""
+_DUAL = f"Dual failures are pairs of spans, sampled beyond {MOST_DUAL_FAILURES:,}."
 
 
 @dataclass(frozen=True)
@@ -161,32 +162,36 @@ def _stored_comparison(store: Store, snapshot: Snapshot) -> tuple[Sequence[Schem
         return [], ""
     by_scheme = {plan.scheme: plan for plan in (*_newest_plans(store, name), *deployed_plans(store, name))}
     stored = [by_scheme[scheme] for scheme in COMPARED_SCHEMES if scheme in by_scheme]
-    anew = "`sparepath report --compare` solves every scheme on the same demands."
+    anew = "`sparepath report --compare` solves every scheme on the same demands, and adds availability."
     holding = [plan for plan in stored if check_plan(plan, network).holds]
     if not holding:
         return [], f"No stored plan for the demands holds on this revision. {anew}"
     if sum(len(demand.route) for demand in network.demands.values()) > _MOST_HOPS_COMPARED:
         return [], f"Left out, since it takes long on a network of this size. {anew}"
-    note = "Each scheme's deployed plan, else its newest, by itself on the current inventory."
+    note = "Each scheme's deployed plan, else its newest, on the current inventory."
     if stale := [plan.scheme for plan in stored if plan not in holding]:
         note += f" Left out, since they no longer hold: {', '.join(stale)}."
     if len({plan.cost_mode for plan in holding}) > 1:
         note += " They were solved with different --cost settings, so their capacities do not compare."
-    if network.lightpaths or network.pcycles or any(span.working for span in network.spans.values()):
+    if network.lightpaths or any(span.working for span in network.spans.values()):
         note += " Traffic other than the demands counts too, and not every scheme protects it."
-    return [measure(network, plan, Rates()) for plan in holding], f"{note} {_assumptions()} {anew}"
+    if network.pcycles:
+        note += " The imported p-cycles count beside each plan that does not replace them."
+    # Availability would take most of the report's time. Without cuts it has no states to go through.
+    rows = (measure(network, plan, Rates(cuts_per_1000km=0)) for plan in holding)
+    return [
+        replace(row, availability=None, availability_upper=None) for row in rows
+    ], f"{note} {_DUAL} {anew}"
 
 
 def _solved_comparison(snapshot: Snapshot, time_limit: float) -> tuple[Sequence[SchemeFigures], str]:
     result = run_comparison(snapshot.network, time_limit=time_limit)
     note = f"Solved for this report on the same {result.demands:,} demands, in up to {time_limit:g} s each."
-    return result.schemes, " ".join([note, *result.warnings, _assumptions()])
+    return result.schemes, " ".join([note, *result.warnings, _DUAL, _assumptions(result.rates)])
 
 
-def _assumptions() -> str:
-    rates = Rates()
+def _assumptions(rates: Rates) -> str:
     return (
-        f"Dual failures are pairs of spans, sampled beyond {MOST_DUAL_FAILURES:,}. Unless a span says, "
-        f"availability assumes {rates.cuts_per_1000km:g} cuts a year per 1,000 km and {rates.repair_hours:g} "
-        "hours to repair."
+        f"Unless a span has its own figures, availability assumes {rates.cuts_per_1000km:g} cuts a year per "
+        f"1,000 km and {rates.repair_hours:g} hours to repair."
     )

@@ -49,6 +49,11 @@ def percent(share: float, digits: int = 1) -> str:
     return text.rstrip("0").rstrip(".") + "%"
 
 
+def _gap(share: float) -> str:
+    """Rounded up, so that only a proven optimum shows none."""
+    return f"{math.ceil(share * 1e4) / 100:g}%"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -74,7 +79,7 @@ _COMPARED: dict[str, tuple[str, Callable[[Any], str]]] = {
     "working": ("Working capacity, at cost", number),
     "spare": ("Spare capacity, at cost", number),
     "total": ("Total capacity, at cost", number),
-    "gap": ("Gap to the lower bound", "{:.2%}".format),
+    "gap": ("Gap to the lower bound", _gap),
     "unprotected": ("Left unprotected", lambda items: number(len(items))),
     "longest_restoration_hops": ("Longest restoration, spans", number),
     "longest_restoration_km": ("Longest restoration, km", number),
@@ -107,7 +112,7 @@ def _verdict(content: Content, scenario: Scenario, singles: Sequence[SweepRow]) 
     elif any(row.units_hit for row in singles):
         text, tone = "All traffic in service survives the failure of any one span or SRLG.", "good"
     else:
-        text, tone = "No traffic is routed over the spans, so no cut can be judged.", "plain"
+        text, tone = "No traffic is routed over the spans, so only site failures are judged.", "plain"
     cautions = [f"The {plan.title} no longer holds." for plan in scenario.plans if plan.violations]
     if content.live_problems:
         cautions.append(f"No longer protected: {counted(len(content.live_problems), 'live connection')}.")
@@ -144,7 +149,7 @@ def _figures(scenario: Scenario, singles: Sequence[SweepRow]) -> Iterator[Figure
         yield Figure("Spare channels", number(spare), ratio)
     for shown in scenario.plans:
         plan = shown.plan
-        proof = "no lower bound" if plan.gap is None else f"gap {math.ceil(plan.gap * 1e4) / 100}%"
+        proof = "no lower bound" if plan.gap is None else f"gap {_gap(plan.gap)}"
         proof = "proven optimal" if plan.status == "optimal" else proof
         if shown.violations:
             yield Figure(f"Cost of {plan.scheme}", number(plan.cost), "no longer holds", "bad")
