@@ -7,13 +7,14 @@ from sparepath.api.provisioning import simulate
 from sparepath.api.reading import read_network
 from sparepath.provisioning.simulation import Estimate, Simulation, Traffic
 
-PRINTED_LOADS = (8.0, 10.0, 12.0, 14.0, 16.0)
+PRINTED_LOADS = (8.0, 12.0, 16.0)
+"""The ends and the middle of its five."""
 SETTING = "NSFNET, 64 channels, k=3"
 
 
 def run(quick: bool) -> Iterator[Row | Table]:
     network = read_network(str(CLASSIC / "nsfnet.csv")).network
-    loads = PRINTED_LOADS[2:3] if quick else PRINTED_LOADS
+    loads = PRINTED_LOADS[1:2] if quick else PRINTED_LOADS
     requests, runs = (500, 1) if quick else (1_000, 3)
     printed, tenfold = (
         simulate(network, traffic, channels=64, cost="hops")
