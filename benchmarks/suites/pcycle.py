@@ -126,7 +126,11 @@ def _table_7_2(quick: bool) -> Table:
         plans = _plan(network, "cida"), _plan(network, "ilp"), _plan(network, "ilp", 3, k=43), _plan(network)
         costs = [capped_cida(network), *(plan.cost or 0 for plan in plans)]
         figures.append([cost / costs[-1] - 1 for cost in costs])
-    cycles = [plans[0].stats["cycles_considered"], *(plan.stats["cycles_considered"] for plan in plans)]
+        if network is uniform:
+            cycles = [
+                plans[0].stats["cycles_considered"],
+                *(plan.stats["cycles_considered"] for plan in plans),
+            ]
     published = [
         ("CIDA crediting one copy, k=1", 92, "21.9%", "21.8%"),
         ("CIDA as printed, k=1", 92, "21.9%", "21.8%"),
