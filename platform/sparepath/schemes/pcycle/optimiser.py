@@ -184,9 +184,10 @@ class Optimiser:
                 return
             self._choose(distinct(rings, master.support()), budget, _NODES_PER_DIVE)
             within_rounding = self.best.objective - self._step < relaxed * (1 - 1e-9)
-            if self.best.proven or within_rounding or self._shortlist(_STAGES[1][0])[1]:
-                return
             fruitless = 0 if self.best.objective < before else fruitless + 1
+            # A dive costs far less than closing the gap, so that waits until a few have failed.
+            if self.best.proven or within_rounding or (fruitless > 1 and self._shortlist(_STAGES[1][0])[1]):
+                return
             master.loosen(random)
             master.solve(budget)
 
