@@ -74,16 +74,34 @@ def is_gone(process):
 
 
 @contextmanager
-def write_held_up(store, network):
-    """Lock the revision, so that a plan's transaction stops at its last statement. Gives a check of that."""
+def _holding(store, query, network):
     with store.session() as session, session.begin_transaction() as transaction:
-        transaction.run("MATCH (r:Revision {network: $n}) SET r.held = true", n=network).consume()
+        transaction.run(query, n=network).consume()
+        yield
+        transaction.rollback()
+
+
+@contextmanager
+def write_held_up(store, network):
+    """Hold the first plan's unique key, so that its transaction stops there. Gives a check that one has."""
+    with _holding(
+        store, "CREATE (:Plan {network: $n, scheme: 'pcycle', version: 1, sparepath: true})", network
+    ):
         yield lambda: store.read(
             "SHOW TRANSACTIONS YIELD status, currentQuery, parameters WHERE status STARTS WITH 'Blocked' "
-            "AND currentQuery CONTAINS 'SOLVED_ON' AND parameters.network = $n RETURN status",
+            "AND currentQuery CONTAINS 'CREATE' AND parameters.network = $n RETURN status",
             n=network,
         )
-        transaction.rollback()
+
+
+@contextmanager
+def commit_held_up(store, network):
+    """Lock the revision, which a plan's transaction needs only once it commits."""
+    with _holding(store, "MATCH (r:Revision {network: $n}) SET r.held = true", network):
+        yield lambda: store.read(
+            "SHOW TRANSACTIONS YIELD statusDetails, elapsedTime "
+            "WHERE statusDetails = 'Committing' AND elapsedTime.seconds >= 2 RETURN statusDetails"
+        )
 
 
 def plan_nodes(store, network):

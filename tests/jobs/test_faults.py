@@ -17,6 +17,7 @@ from sparepath.model.errors import SetupError
 from tests.database import environment_of
 from tests.jobs.support import (
     add,
+    commit_held_up,
     finished_run,
     frozen_solver,
     is_gone,
@@ -69,6 +70,18 @@ def test_a_worker_killed_during_its_write_costs_one_run(ledger, store, name, sta
     assert finished_run(ledger).result.version == 1
     scheduler.terminate()
     assert outcome_of(scheduler)["outcomes"] == {"failed": 1, "proposed": 1}
+    assert plan_nodes(store, name) == ONE_WHOLE_PLAN
+
+
+def test_a_worker_killed_during_its_commit_leaves_its_plan_to_the_retry(ledger, store, name, start):
+    save_network(store, name, square())
+    add(ledger, store, name)
+    with commit_held_up(store, name) as committing:
+        command = start("job", "run", "nightly", "--json")
+        wait_for(lambda: committing() and (run := last_run(ledger)) and run.result.stage == "storing")
+        worker_of(command).kill()
+    run = outcome_of(command)
+    assert (run["outcome"], run["version"], run["attempts"]) == ("proposed", 1, 2)
     assert plan_nodes(store, name) == ONE_WHOLE_PLAN
 
 

@@ -10,9 +10,9 @@ from contextlib import suppress
 from datetime import timezone
 from itertools import groupby
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import neo4j
+import pytz  # type: ignore[import-untyped]  # the driver's own zones: it crashes on those of zoneinfo
 from neo4j.spatial import CartesianPoint, Point, WGS84Point
 from neo4j.time import Date, DateTime, Duration, Time
 
@@ -171,7 +171,9 @@ def _from_json(value: Any) -> Any:
             if (offset := moment.utcoffset()) is None:
                 return moment
             # The driver's own UTC would be stored as a named zone, which prints differently.
-            return moment.as_timezone(ZoneInfo(zone)) if zone else moment.replace(tzinfo=timezone(offset))
+            return (
+                moment.as_timezone(pytz.timezone(zone)) if zone else moment.replace(tzinfo=timezone(offset))
+            )
         case {"date": text}:
             return Date.from_iso_format(text)
         case {"time": text}:
