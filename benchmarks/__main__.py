@@ -7,6 +7,7 @@ import argparse
 import os
 import sys
 import time
+import traceback
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from multiprocessing import get_context
@@ -33,10 +34,14 @@ SUITES = {
 
 def measure(suite: str, quick: bool) -> list[Row | Table]:
     results = []
-    for result in import_module(f"benchmarks.suites.{suite}").run(quick):
-        results.append(result)
-        name = result.title if isinstance(result, Table) else f"{result.instance}: {result.target}"
-        print(f"{suite}: {name}", file=sys.stderr, flush=True)
+    try:
+        for result in import_module(f"benchmarks.suites.{suite}").run(quick):
+            results.append(result)
+            name = result.title if isinstance(result, Table) else f"{result.instance}: {result.target}"
+            print(f"{time.strftime('%X')} {suite}: {name}", file=sys.stderr, flush=True)
+    except Exception as error:  # what was measured so far is kept
+        traceback.print_exc()
+        results.append(Row("the rest of the suite", "", "runs to its end", False, note=type(error).__name__))
     return results
 
 

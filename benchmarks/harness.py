@@ -4,8 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +11,14 @@ from typing import Any
 
 CASES = Path(__file__).parent / "cases"
 CLASSIC = Path(__file__).parent / "classic"
+
+# A child inherits its parent's peak memory, so a small process of its own starts the command.
+_METER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print([status, time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss])
+"""
 
 
 @dataclass(frozen=True)
@@ -52,19 +58,18 @@ class Run:
 def run_command(*arguments: object, environment: Mapping[str, str] | None = None) -> Run:
     """Run `sparepath ARGUMENTS --json`, timing the whole process."""
     command = [sys.executable, "-m", "sparepath", *map(str, arguments), "--json"]
-    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            command, stdout=stdout, stderr=stderr, env={**os.environ, **(environment or {})}
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode not in (0, 3):
-            stderr.seek(0)
-            raise RuntimeError(f"{' '.join(command)} failed: {stderr.read().decode()}")
-        stdout.seek(0)
-        return Run(json.load(stdout), process.returncode, seconds, usage.ru_maxrss / 1024)
+    done = subprocess.run(
+        [sys.executable, "-c", _METER, *command],
+        env={**os.environ, **(environment or {})},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    document, _, figures = done.stdout.rstrip().rpartition("\n")
+    status, seconds, peak_kb = json.loads(figures)
+    if status not in (0, 3):
+        raise RuntimeError(f"{' '.join(command)} failed: {done.stderr}")
+    return Run(json.loads(document), status, seconds, peak_kb / 1024)
 
 
 def reference_cases(scheme: str) -> list[dict[str, Any]]:

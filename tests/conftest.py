@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from sparepath.api.connection import connect
+from sparepath.store.connection import Server
+from sparepath.store.local.server import USERNAME, LocalServer
 from sparepath.store.networks import delete_network, network_names
 from tests.database import environment_of, neo4j_server
 
@@ -82,3 +84,23 @@ def module_name(store):
 def cli(server, tmp_path):
     """The command, in an empty home, on the test server."""
     return Command({"SPAREPATH_HOME": str(tmp_path / "home"), **environment_of(server)})
+
+
+class OwnServer(LocalServer):
+    @property
+    def server(self):
+        return Server(self.start().uri, USERNAME, self.password())
+
+
+@pytest.fixture(scope="session")
+def own_server(tmp_path_factory):
+    """A Neo4j that tests may restart and empty."""
+    local = OwnServer(tmp_path_factory.mktemp("own"))
+    yield local
+    local.stop()
+
+
+@pytest.fixture
+def own_cli(own_server, tmp_path):
+    """The command on that server, where fixed network names can meet no user's."""
+    return Command({"SPAREPATH_HOME": str(tmp_path / "home"), **environment_of(own_server.server)})

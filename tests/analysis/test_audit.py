@@ -3,12 +3,11 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks.harness import CASES
 from benchmarks.suites.paths_instances import routed_layer
-from sparepath.api.audit import audit
+from sparepath.api.auditing import audit
 from sparepath.api.inventory import save_network
 from sparepath.model import InputError, Srlg
 from sparepath.resources import bundled

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from sparepath.api.impact import Rates, availability, simulator_of
+from sparepath.api.failures import Rates, availability, simulator_of
 from sparepath.model import Demand, InputError, Network, PCycle, Plan, Span, Srlg
 from tests.networks import spans_of
 

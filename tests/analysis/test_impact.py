@@ -8,11 +8,10 @@ from multiprocessing import get_context
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks.synthetic import large_network
-from sparepath.api.impact import Simulator, availability, impact, simulator_of, sweep
+from sparepath.api.failures import Simulator, availability, impact, simulator_of, sweep
 from sparepath.api.reading import read_network
 from sparepath.api.solving import solve
 from sparepath.model import Demand, InputError, Lightpath, Network, PCycle, Plan, Site, Span

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 from sparepath.analysis.capacity import span_use
-from sparepath.api.impact import availability, impact, load_simulator, sweep
+from sparepath.api.failures import availability, impact, load_simulator, sweep
 from sparepath.api.inventory import load_network, save_network
 from sparepath.api.lifecycle import deploy_plan, rollback_plan
 from sparepath.api.plans import solve_stored

@@ -1,10 +1,12 @@
 import os
+import pkgutil
 import signal
 from dataclasses import replace
 
 import networkx as nx
 import pytest
 
+from sparepath import api, jobs
 from sparepath.api.solving import solve, verify
 from sparepath.model import InputError, Network, Plan, Span, VerificationError
 from sparepath.schemes.registry import PACKAGES, interface_of, scheme_named
@@ -92,3 +94,10 @@ def test_ctrl_c_returns_the_best_design_so_far():
 @pytest.mark.parametrize("scheme", PACKAGES)
 def test_a_scheme_has_the_methods_that_it_declares(scheme):
     assert set(scheme_named(scheme).methods) == set(interface_of(scheme).methods) >= {"auto"}
+
+
+@pytest.mark.parametrize("package", [api, jobs])
+def test_every_public_name_is_a_function_or_class_whatever_was_imported_first(package):
+    modules = {module.name for module in pkgutil.iter_modules(package.__path__)}
+    assert modules.isdisjoint(package.__all__)
+    assert all(callable(getattr(package, name)) for name in package.__all__)

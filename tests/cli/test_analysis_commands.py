@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from sparepath.api.impact import impact, load_simulator
+from sparepath.api.failures import impact, load_simulator
 from sparepath.api.importing import import_network
 from sparepath.api.lifecycle import deploy_plan
 from sparepath.api.plans import solve_stored

@@ -1,6 +1,5 @@
 import networkx as nx
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from sparepath.graphs.cutspace import CutSpace, part_numbers
 

@@ -13,8 +13,6 @@ import psycopg
 import pytest
 
 from sparepath.jobs.ledger import Ledger
-from sparepath.store.connection import Server
-from sparepath.store.local.server import USERNAME, LocalServer
 from tests.database import environment_of
 
 
@@ -106,17 +104,3 @@ def start(cli):
             for each in (*process.children(recursive=True), process):
                 each.kill()
         process.communicate()
-
-
-class OwnServer(LocalServer):
-    @property
-    def server(self):
-        return Server(self.start().uri, USERNAME, self.password())
-
-
-@pytest.fixture(scope="session")
-def own_server(tmp_path_factory):
-    """A Neo4j that tests may restart and empty."""
-    local = OwnServer(tmp_path_factory.mktemp("own"))
-    yield local
-    local.stop()

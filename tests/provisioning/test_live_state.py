@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from sparepath.api.impact import impact, load_simulator
+from sparepath.api.failures import impact, load_simulator
 from sparepath.api.inventory import delete_network, load_network, save_network
 from sparepath.api.lifecycle import deploy_plan
 from sparepath.api.plans import solve_stored

@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import combinations, combinations_with_replacement
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from sparepath.model import InputError, Network, Srlg
 from sparepath.model.costs import price_spans

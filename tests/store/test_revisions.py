@@ -4,8 +4,7 @@ from dataclasses import replace
 from itertools import islice
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from sparepath.api.inventory import delete_network, list_networks, load_graph, load_network, save_network
 from sparepath.graphs.adjacency import adjacency_of

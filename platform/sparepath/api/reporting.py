@@ -10,8 +10,7 @@ from sparepath.analysis.availability import Rates
 from sparepath.analysis.capacity import SpanUse, span_use
 from sparepath.analysis.comparison import MOST_DUAL_FAILURES, SchemeFigures, measure
 from sparepath.analysis.simulator import Simulator
-from sparepath.api.comparison import COMPARED_SCHEMES
-from sparepath.api.comparison import compare as run_comparison
+from sparepath.api.comparison import COMPARED_SCHEMES, compare as run_comparison
 from sparepath.api.plans import deployed_plans, list_plans, load_plan
 from sparepath.api.provisioning import list_connections
 from sparepath.api.standing import check_plan

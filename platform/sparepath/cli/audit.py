@@ -16,7 +16,7 @@ def audit(
     network: flags.OptionalNetworkName = None, source: flags.InputSource = None, as_json: flags.AsJson = False
 ) -> None:
     """List the failures that split the logical (IP) layer on today's routes."""
-    from sparepath.api.audit import audit as run_audit
+    from sparepath.api.auditing import audit as run_audit
 
     result = run_audit(network_of(network, source))
     if result.unrouted:

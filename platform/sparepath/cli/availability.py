@@ -29,8 +29,7 @@ def availability(
     as_json: flags.AsJson = False,
 ) -> None:
     """Give each demand's availability and minutes down a year, between proven bounds."""
-    from sparepath.api.impact import Rates
-    from sparepath.api.impact import availability as estimate
+    from sparepath.api.failures import Rates, availability as estimate
 
     rates = Rates(cuts_per_1000km, repair_hours, srlg_cuts)
     simulator = simulation.simulator_for(network, source, plans)

@@ -58,9 +58,8 @@ def compare(
 ) -> None:
     """Run p-cycles, 1+1, shared backup and 1+N on the same demands, and tabulate them. Nothing is stored."""
     inventory = network_of(network, source)
-    from sparepath.api.comparison import COMPARED_SCHEMES
-    from sparepath.api.comparison import compare as run_comparison
-    from sparepath.api.impact import Rates
+    from sparepath.api.comparison import COMPARED_SCHEMES, compare as run_comparison
+    from sparepath.api.failures import Rates
 
     rates = Rates(cuts_per_1000km, repair_hours, srlg_cuts)
     with output.working_on("Comparing") as show, simulation.executor_for(cluster, workers) as executor:

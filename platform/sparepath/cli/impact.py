@@ -34,7 +34,7 @@ def impact(
         raise typer.BadParameter("name what fails with --span, --srlg, --site or --near")
     place = None if near is None else _place(near)
     simulator = simulation.simulator_for(network, source, plans)
-    from sparepath.api.impact import impact as find_impact
+    from sparepath.api.failures import impact as find_impact
 
     result = find_impact(
         simulator, spans=spans or (), srlgs=srlgs or (), sites=sites or (), near=place, radius_km=radius

@@ -58,7 +58,7 @@ def inspect(
     as_json: flags.AsJson = False,
 ) -> None:
     """Read and check an inventory, without a database."""
-    settings = _settings(format, columns, channel_rate, encoding, decimal, queries, skip_invalid)
+    settings = read_settings(format, columns, channel_rate, encoding, decimal, queries, skip_invalid)
     _check(sources, settings, None, as_json)
 
 
@@ -80,7 +80,7 @@ def import_(
     as_json: flags.AsJson = False,
 ) -> None:
     """Store an inventory as a network's next revision."""
-    settings = _settings(format, columns, channel_rate, encoding, decimal, queries, skip_invalid)
+    settings = read_settings(format, columns, channel_rate, encoding, decimal, queries, skip_invalid)
     if network is None and (merge or not dry_run):
         raise typer.BadParameter("name the network to store", param_hint="--network")
     if dry_run or network is None:
@@ -89,7 +89,7 @@ def import_(
         _store(sources, settings, network, merge, as_json)
 
 
-def _settings(
+def read_settings(
     format: str | None,
     columns: list[str] | None,
     channel_rate: float | None,

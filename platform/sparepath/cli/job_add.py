@@ -86,7 +86,7 @@ def add(
         auto_deploy=auto_deploy,
         sources=tuple(sources or ()),
         merge=merge,
-        read_settings=inventory._settings(
+        read_settings=inventory.read_settings(
             format, columns, channel_rate, encoding, decimal, queries, skip_invalid
         ),
         webhook=webhook,

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from sparepath.cli import output
 from sparepath.model import Plan, Progress
+from sparepath.model.errors import name_some
 
 if TYPE_CHECKING:
     from sparepath.analysis.work_order import WorkOrder
     from sparepath.store.plans import PlanSummary
 
-_ROWS_SHOWN = 20
+_ROWS_SHOWN = 15
+_ROUTE_WIDTH = 70
 
 
 def progress_line(progress: Progress) -> str:
@@ -74,11 +76,14 @@ def _show_part(name: str, part: Any) -> None:
 
 
 def _brief(value: Any) -> Any:
-    """Nested records as their count, and lists of paths with a bar between paths."""
+    """Nested records as their count, lists of paths with a bar between paths, and long routes cut short."""
     if isinstance(value, list) and value and isinstance(value[0], Mapping):
         return len(value)
     if isinstance(value, list) and value and isinstance(value[0], list):
-        return " | ".join(map(output.cell, value))
+        return " | ".join(map(_brief, value))
+    if isinstance(value, list):
+        names = [output.cell(item) for item in value]
+        return name_some(names, len(names) if len(", ".join(names)) <= _ROUTE_WIDTH else 2)
     return value
 
 

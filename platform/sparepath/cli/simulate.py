@@ -44,8 +44,7 @@ def simulate(
 ) -> None:
     """Offer seeded Poisson traffic to flow and span p-cycles, and compare revenue and blocking."""
     from sparepath.api.connection import connect
-    from sparepath.api.provisioning import deployed_uses
-    from sparepath.api.provisioning import simulate as run_simulation
+    from sparepath.api.provisioning import deployed_uses, simulate as run_simulation
     from sparepath.provisioning.provisioner import Policy
     from sparepath.provisioning.simulation import PROTECTIONS, Traffic
     from sparepath.report.plot import plot_simulation, require_plot_path

@@ -42,7 +42,7 @@ SrlgCuts = Annotated[
 def simulator_for(name: str | None, source: str | None, plans: Sequence[str] | None) -> "Simulator":
     flags.require_one_source(name, source)
     from sparepath.api.connection import connect
-    from sparepath.api.impact import load_simulator, simulator_of
+    from sparepath.api.failures import load_simulator, simulator_of
 
     if name is None:
         return simulator_of(network_of(None, source), plans or ())

@@ -36,7 +36,7 @@ def sweep(
 ) -> None:
     """Rank the failure of each span and SRLG by the traffic that stays down."""
     simulator = simulation.simulator_for(network, source, plans)
-    from sparepath.api.impact import sweep as run_sweep
+    from sparepath.api.failures import sweep as run_sweep
 
     kept = top or (None if as_json else simulation.ROWS_SHOWN)
     with output.working_on("Trying failures"), simulation.executor_for(cluster, workers) as executor:

@@ -1,1 +1,8 @@
-"""Scheduled runs, their ledger, the processes that do the work, and backups."""
+"""Scheduled runs, their ledger, the processes that do the work, and backups.
+
+`__init__.pyi` lists the names. Each loads on first use, so that no command waits for another's libraries.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

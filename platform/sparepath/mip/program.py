@@ -87,6 +87,7 @@ class Mip:
     def branch_first(self, variables: Iterable[Variable], priority: int = 1) -> None:
         for variable in variables:
             self._model.chgVarBranchPriority(variable, priority)
+            self._model.markDoNotMultaggrVar(variable)  # presolve would replace it by its definition
 
     def start_from(self, values: Iterable[tuple[Variable, float]]) -> None:
         """Offer a whole solution, with zero for the variables left out. SCIP drops one that is infeasible."""

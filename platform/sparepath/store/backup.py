@@ -18,7 +18,7 @@ from neo4j.time import Date, DateTime, Duration, Time
 
 from sparepath.model.errors import InputError, SetupError, name_some
 from sparepath.store.connection import Store
-from sparepath.store.networks import _DELETED, find_head, finish_deletion, network_names
+from sparepath.store.networks import DELETED, find_head, finish_deletion, network_names
 from sparepath.store.turn import STAGED, Turn, take_turn
 from sparepath.store.writer import batches
 
@@ -66,7 +66,7 @@ def copy_in(store: Store, networks: Mapping[str, Iterable[Record]]) -> None:
             raise InputError(f"A restore needs an empty database, and this one has {name_some(present)}.")
         _clear(store, names)
         try:
-            marks = f"UNWIND $names AS name CREATE (:{_DELETED} {{network: name, sparepath: true}})"
+            marks = f"UNWIND $names AS name CREATE (:{DELETED} {{network: name, sparepath: true}})"
             store.write(marks, names=names)
             staged = [node for name in names for node in _stage(store, networks[name])]
             # A network's own node is what makes it exist, so those go last.
@@ -79,7 +79,7 @@ def copy_in(store: Store, networks: Mapping[str, Iterable[Record]]) -> None:
             raise
         for batch in batches(staged[-_LABELS_PER_TRANSACTION:], _BATCH):
             _label(turn, batch)
-        for label in (_DELETED, "SparepathLock"):
+        for label in (DELETED, "SparepathLock"):
             turn.write(f"MATCH (n:{label}) WHERE n.network IN $names DELETE n", names=names)
 
 

@@ -11,7 +11,7 @@ from sparepath.store.turn import delete_in_batches, take_turn
 NETWORK = "(network:Network {network: $network, sparepath: true})"
 """A pattern for the network's own node."""
 
-_DELETED = "SparepathDeleted"
+DELETED = "SparepathDeleted"
 
 
 @dataclass(frozen=True)
@@ -81,15 +81,15 @@ def delete_network(store: Store, name: str) -> None:
     with take_turn(store, name) as turn:
         if not finish_deletion(store, name):
             head_of(turn, name)
-            store.write(f"MATCH {NETWORK} REMOVE network:Network SET network:{_DELETED}", network=name)
+            store.write(f"MATCH {NETWORK} REMOVE network:Network SET network:{DELETED}", network=name)
             finish_deletion(store, name)
 
 
 def finish_deletion(store: Store, name: str) -> bool:
     """Remove what a begun deletion left, and say whether there was one. Hold the network's turn."""
-    marker = f"MATCH (n:{_DELETED} {{network: $network}})"
+    marker = f"MATCH (n:{DELETED} {{network: $network}})"
     if not store.read(f"{marker} RETURN 1 AS found", network=name):
         return False
-    delete_in_batches(store, f"MATCH (n {{network: $network, sparepath: true}}) WHERE NOT n:{_DELETED}", name)
+    delete_in_batches(store, f"MATCH (n {{network: $network, sparepath: true}}) WHERE NOT n:{DELETED}", name)
     delete_in_batches(store, marker, name)
     return True

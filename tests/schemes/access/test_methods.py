@@ -5,8 +5,7 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks.harness import reference_cases
 from sparepath.model import Budget, InputError, Network, Site, Span

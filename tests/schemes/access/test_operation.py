@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from sparepath.api.solving import verify
 from sparepath.model import Plan, Unprotected

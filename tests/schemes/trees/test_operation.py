@@ -1,8 +1,7 @@
 """The verifier, the responder and the views."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from sparepath.api.solving import solve, verify
 from sparepath.model import Network, Plan, Unprotected

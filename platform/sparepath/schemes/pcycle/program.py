@@ -13,6 +13,9 @@ from sparepath.schemes.pcycle.block import Block, Ints
 from sparepath.schemes.pcycle.cida import repaired
 from sparepath.schemes.pcycle.pool import Pool, Selection, distinct
 
+_MOST_SPANS_BRANCHED_ON = 40
+"""The rows that define the spans' totals are dense, and pay only where a proof is within reach."""
+
 
 @dataclass(frozen=True)
 class Chosen:
@@ -53,6 +56,7 @@ class _Program:
         self._kept: dict[int, Variable] = {}
         self._shares: dict[tuple[int, int], Variable] = {}
         self._routes: dict[int, list[Variable]] = {}
+        self._spare: list[Variable] = []
         self._overflow: dict[int, Variable] = {}
         self._constant: list[tuple[Variable, float]] = []
 
@@ -75,7 +79,17 @@ class _Program:
             if block.elastic:
                 self._overflow[span] = self.mip.integer(1.0)
             self.mip.require(used + working[span] - self._overflow.get(span, 0) <= block.capacity[span])
+        if block.groups and len(block.cost) <= _MOST_SPANS_BRANCHED_ON:
+            self._branch_on_spare()
         return True
+
+    def _branch_on_spare(self) -> None:
+        """Barring one ring only moves the relaxation to a similar one. A span's total binds them all."""
+        for span in range(len(self._block.cost)):
+            over = self._rings[self._pool.rings[self._rings, span]].tolist()
+            self._spare.append(self.mip.integer())
+            self.mip.require(self._spare[span] == quicksum(self._copies[ring] for ring in over))
+        self.mip.branch_first(self._spare)
 
     def _add_ring(self, ring: int, cost: float) -> None:
         block, mip, paths = self._block, self.mip, self._pool.paths[ring]
@@ -117,6 +131,7 @@ class _Program:
         self.mip.start_from(
             [
                 *self._constant,
+                *zip(self._spare, start.spare(self._pool).tolist(), strict=False),
                 *((self._copies[ring], copies) for ring, copies in start.copies.items()),
                 *((self._shares[key], n) for key, n in start.shares.items() if key in self._shares),
                 *((v, min(start.copies[ring], self._pool.deployed[ring])) for ring, v in self._kept.items()),

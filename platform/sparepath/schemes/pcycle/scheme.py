@@ -38,6 +38,9 @@ class PCycleScheme(Scheme[PCycleOptions, PCycleDesign]):
     def work_items(self, problem: _Problem, design: PCycleDesign) -> Iterable[WorkItem]:
         return views.work_items(problem, design)
 
+    def cost_decides(self, options: PCycleOptions) -> bool:
+        return not (options.keep_deployed or options.change_cost)
+
     def deployed_inventory(self, network: Network, design: PCycleDesign) -> Network:
         return with_routes(network, design)
 

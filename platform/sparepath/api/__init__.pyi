@@ -1,0 +1,72 @@
+from .auditing import audit as audit
+from .comparison import compare as compare
+from .connection import connect as connect
+from .database import (
+    database_status as database_status,
+    migrate_database as migrate_database,
+    stop_database as stop_database,
+)
+from .exporting import export_network as export_network, export_plan as export_plan
+from .failures import (
+    Rates as Rates,
+    Simulator as Simulator,
+    availability as availability,
+    impact as impact,
+    load_simulator as load_simulator,
+    simulator_of as simulator_of,
+    sweep as sweep,
+)
+from .importing import Imported as Imported, import_network as import_network
+from .inventory import (
+    ImportResult as ImportResult,
+    delete_network as delete_network,
+    list_networks as list_networks,
+    list_revisions as list_revisions,
+    load_graph as load_graph,
+    load_network as load_network,
+    save_network as save_network,
+)
+from .lifecycle import (
+    DeploymentRefused as DeploymentRefused,
+    deploy_plan as deploy_plan,
+    deployment_history as deployment_history,
+    diff_plans as diff_plans,
+    rollback_plan as rollback_plan,
+    verify_plan as verify_plan,
+    withdraw_plan as withdraw_plan,
+)
+from .plans import (
+    bound_plan as bound_plan,
+    deployed_plans as deployed_plans,
+    list_plans as list_plans,
+    load_plan as load_plan,
+    load_standing as load_standing,
+    read_plan_file as read_plan_file,
+    rerun_plan as rerun_plan,
+    save_plan as save_plan,
+    solve_stored as solve_stored,
+)
+from .provisioning import (
+    add_connection as add_connection,
+    list_connections as list_connections,
+    remove_connection as remove_connection,
+    simulate as simulate,
+)
+from .queries import (
+    library_query as library_query,
+    list_queries as list_queries,
+    query_table as query_table,
+    run_query as run_query,
+)
+from .reading import Reading as Reading, read_network as read_network
+from .reporting import write_report as write_report
+from .solving import solve as solve, verify as verify
+from .srlgs import apply_discovered_srlgs as apply_discovered_srlgs, discover_srlgs as discover_srlgs
+from .types import (
+    Policy as Policy,
+    Server as Server,
+    Store as Store,
+    Traffic as Traffic,
+    from_networkx as from_networkx,
+    to_networkx as to_networkx,
+)
