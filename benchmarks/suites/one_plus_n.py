@@ -10,7 +10,6 @@ from sparepath.formats.source import read_source
 from sparepath.model import Network, Plan
 
 AUTO_SECONDS = 0.3
-ILP_SECONDS = 11
 
 TABLE_1 = {"NSFNET": (18.5, 21.5), "COST 239": (29.2, 34.5), "complete, 14 sites": (50.7, 60.2)}
 TABLE_2 = {
@@ -164,7 +163,8 @@ def _germany50() -> Row:
 def _against_the_ilp(case: str) -> Row:
     """The paper cites its ILP and does not print it, so the `ilp` method stands in."""
     network = read_source(CASES / case).network
-    auto, ilp = _solve(network, "auto", 30), _solve(network, "ilp", ILP_SECONDS)
+    auto = _solve(network, "auto", 30)
+    ilp = _solve(network, "ilp", min(300, max(11, 110 * auto.seconds)))  # long enough to settle the ratio
     ratio, finished = ilp.seconds / auto.seconds, ilp.status == "optimal"
     slow = not finished or ilp.seconds > 10
     return Row(

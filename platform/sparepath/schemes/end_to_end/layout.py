@@ -89,7 +89,8 @@ class Layout(ABC, Generic[PartsT]):
 
     def kept_if(self, change: Callable[[], bool]) -> bool:
         """Make a change, and reverse it if it returns False."""
-        self._undoing = undoing = []
+        undoing: list[Callable[[], None]] = []
+        self._undoing = undoing
         kept = change()
         self._undoing = None
         for reverse in () if kept else reversed(undoing):
