@@ -1,35 +1,36 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint bench bench-quick setup
+.PHONY: setup demo test lint bench bench-quick
 
 setup: .venv/installed
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(INSTALL) .
 	$(BIN)/python -m compileall -q platform
 	touch $@
 
-.venv/bench-installed: .venv/installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[bench]'
+.venv/with-%: .venv/installed
+	$(INSTALL) '.[$*]'
 	touch $@
 
 demo: setup
 	@$(BIN)/sparepath demo
 	@echo 'In this checkout, `source .venv/bin/activate` puts sparepath on your PATH.'
 
-test: setup
+test: .venv/with-dev
 	$(BIN)/pytest
 
-lint: setup
+lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/bench-installed
+bench: .venv/with-bench
 	$(BIN)/python -m benchmarks
 
-bench-quick: .venv/bench-installed
+bench-quick: .venv/with-bench
 	$(BIN)/python -m benchmarks --quick

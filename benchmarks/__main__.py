@@ -11,6 +11,9 @@ import traceback
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from multiprocessing import get_context
+from typing import Any
+
+import psutil
 
 from benchmarks.harness import Row, Table
 from benchmarks.page import PAGE, section, update_page
@@ -45,6 +48,12 @@ def measure(suite: str, quick: bool) -> list[Row | Table]:
     return results
 
 
+def stolen_since(before: Any) -> float:
+    now = psutil.cpu_times()
+    stolen, *used = (getattr(now, kind, 0) - getattr(before, kind, 0) for kind in ("steal", "user", "system"))
+    return stolen / (stolen + sum(used))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"default: all of {', '.join(SUITES)}")
@@ -54,13 +63,13 @@ def main() -> None:
         parser.error(f"no suite {', '.join(sorted(unknown))}")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for suite in arguments.suites or SUITES:
-        started = time.monotonic()
+        started, before = time.monotonic(), psutil.cpu_times()
         # A fresh process, so that one suite's memory and imports do not weigh on the next.
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
             results = process.submit(
                 import_module("benchmarks.__main__").measure, suite, arguments.quick
             ).result()
-        text = section(SUITES[suite], suite, results, time.monotonic() - started)
+        text = section(SUITES[suite], suite, results, time.monotonic() - started, stolen_since(before))
         print(text, flush=True)
         if not arguments.quick:
             update_page(PAGE, text, list(SUITES.values()))

@@ -25,12 +25,15 @@ from one run unless its note says otherwise. `reference` is the optimum or the b
 """
 
 
-def section(title: str, suite: str, results: Sequence[Row | Table], seconds: float) -> str:
+def section(title: str, suite: str, results: Sequence[Row | Table], seconds: float, stolen: float) -> str:
+    """`stolen` is the share of the CPU time asked for that a virtual machine's host withheld."""
     memory = psutil.virtual_memory().total / 2**30
+    shared = f" The virtual machine's host withheld {stolen:.0%} of the CPU time." if stolen >= 0.02 else ""
     parts = [
         f"## {title}",
         f"`python -m benchmarks {suite}` takes {seconds:.0f} s on {os.cpu_count()} cores of "
-        f"{_processor()} with {memory:.0f} GB, Python {platform.python_version()} and SCIP {scip_version()}.",
+        f"{_processor()} with {memory:.0f} GB, Python {platform.python_version()} and SCIP {scip_version()}."
+        + shared,
     ]
     if rows := [result for result in results if isinstance(result, Row)]:
         parts.append(_targets(rows))

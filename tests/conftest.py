@@ -98,9 +98,3 @@ def own_server(tmp_path_factory):
     local = OwnServer(tmp_path_factory.mktemp("own"))
     yield local
     local.stop()
-
-
-@pytest.fixture
-def own_cli(own_server, tmp_path):
-    """The command on that server, where fixed network names can meet no user's."""
-    return Command({"SPAREPATH_HOME": str(tmp_path / "home"), **environment_of(own_server.server)})

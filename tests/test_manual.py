@@ -3,9 +3,13 @@
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+
+from tests.conftest import Command
+from tests.database import environment_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -15,27 +19,42 @@ def blocks(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+WITH_CODE = [page for page in PAGES if blocks(page)]
+
+
 def title(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=title)
-def test_the_commands_and_examples_run(page, own_cli, tmp_path):
-    for folder in ("examples", "benchmarks"):
-        (tmp_path / folder).symlink_to(ROOT / folder)
-    environment = own_cli.environment
+def run_page(page, folder, server):
+    """What the first failing block printed, or None."""
+    for linked in ("examples", "benchmarks"):
+        (folder / linked).symlink_to(ROOT / linked)
+    environment = Command({"SPAREPATH_HOME": str(folder / "home"), **environment_of(server)}).environment
     environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
     for language, code in blocks(page):
         command = ["bash", "-euo", "pipefail", "-c"] if language == "sh" else [sys.executable, "-c"]
         done = subprocess.run(
-            [*command, code],
-            cwd=tmp_path,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
+            [*command, code], cwd=folder, env=environment, input="", capture_output=True, text=True
         )
-        assert done.returncode == 0, f"{code}\n{done.stderr}"
+        if done.returncode:
+            return f"{code}\n{done.stderr}"
+    return None
+
+
+@pytest.fixture(scope="module")
+def runs(own_server, tmp_path_factory):
+    """Two pages run at a time, on a server where their network names can meet no user's."""
+    server = own_server.server
+    with ThreadPoolExecutor(2) as pool:
+        yield {
+            page: pool.submit(run_page, page, tmp_path_factory.mktemp("page"), server) for page in WITH_CODE
+        }
+
+
+@pytest.mark.parametrize("page", WITH_CODE, ids=title)
+def test_the_commands_and_examples_run(page, runs):
+    assert runs[page].result() is None
 
 
 @pytest.mark.parametrize("page", PAGES, ids=title)

@@ -1,11 +1,14 @@
 """Importing, loading and re-importing a large inventory, and the command's start-up."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from benchmarks.database import environment_of, scratch_server
@@ -56,7 +59,10 @@ def _import(server: Server, network: Network, name: str) -> Run:
 
 def _help_rows() -> Iterator[Row]:
     for words in ([], ["solve", "pcycle"]):
-        started = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "sparepath", *words, "--help"], check=True, capture_output=True)
-        seconds = time.perf_counter() - started
-        yield Row(" ".join(["sparepath", *words]), "--help", "under 0.5 s", seconds < 0.5, seconds=seconds)
+        command = [sys.executable, "-m", "sparepath", *words, "--help"]
+        runs = timeit.repeat(
+            partial(subprocess.run, command, check=True, capture_output=True), number=1, repeat=5
+        )
+        seconds = statistics.median(runs)
+        name = " ".join(["sparepath", *words])
+        yield Row(name, "--help", "under 0.5 s", seconds < 0.5, seconds=seconds, note="median of five")

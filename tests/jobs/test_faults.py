@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -146,7 +147,8 @@ def test_neo4j_killed_and_restarted_during_the_write(own_server, ledger, cli, st
     with connect(own_server.server) as store:
         save_network(store, "restarted", square())
         add(ledger, store, "restarted", retries=8)
-        with pytest.raises(SetupError), write_held_up(store, "restarted") as writing:
+        # The test's own transaction dies with the server, which the driver may or may not report.
+        with suppress(SetupError), write_held_up(store, "restarted") as writing:
             command = start("job", "run", "nightly", "--json")
             wait_for(writing)
             neo4j = psutil.Process(own_server.running().pid)

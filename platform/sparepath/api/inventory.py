@@ -8,6 +8,7 @@ import networkx as nx
 
 from sparepath.api.connection import current_user
 from sparepath.api.standing import PlanCheck, check_plan, with_deployed_routes
+from sparepath.formats.source import collector_paused
 from sparepath.graphs.convert import as_network, to_networkx
 from sparepath.graphs.routing import route_demands
 from sparepath.model import Network
@@ -59,7 +60,7 @@ def save_network(
     `source` is recorded with the revision.
     """
     networks.require_name(name)
-    with take_turn(store, name) as turn:
+    with collector_paused(), take_turn(store, name) as turn:
         networks.finish_deletion(store, name)
         head = networks.find_head(turn, name) or 0
         current = read_current(turn).network if head else None
@@ -78,7 +79,8 @@ def save_network(
 
 def load_network(store: Store, name: str, revision: int | None = None) -> Network:
     """A revision exactly as it was stored, by default the current one."""
-    return read_snapshot(store, name, revision).network
+    with collector_paused():
+        return read_snapshot(store, name, revision).network
 
 
 def load_graph(store: Store, name: str, revision: int | None = None) -> nx.MultiGraph:

@@ -122,7 +122,7 @@ def _switch(
         if action == "deploy" and plan.version == previous:
             return history[-1]
     version = plan.version if plan else None
-    require_valid(network)
+    require_valid(network, may_overfill=True)  # freeing capacity must work on an overfull network
     source = f"{action} {scheme}" + (f" version {version}" if version else "")
     changed = bool(write_revision(turn, current.network, network, current.revision + 1, source=source, by=by))
     event = Deployment(name, scheme, action, version, previous, by, current.revision + changed, changed)
