@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -88,13 +89,15 @@ def query_table(
     query = library_query(text)
     values = _values_for(query, given)
     _require_known_ids(store, values)
-    return QueryResult(*run_read_only(store, query.cypher, values))
+    return QueryResult(*run_read_only(store, query.cypher, values, vetted=True))
 
 
+@cache
 def _library() -> dict[str, Path]:
     return {path.stem: path for path in sorted(bundled("cypher").glob("*.cypher"))}
 
 
+@cache
 def _read_query(path: Path) -> LibraryQuery:
     cypher = path.read_text(encoding="utf-8")
     title, *header = (

@@ -18,7 +18,7 @@ from sparepath.store.turn import Turn
 # The driver spends far more time on a row than on an item of a list.
 _IN_CHUNKS = (
     "WITH collect(n) AS nodes UNWIND range(0, size(nodes) - 1, 2000) AS start "
-    "RETURN [n IN nodes[start..start + 2000] | properties(n)] AS chunk"
+    "RETURN [n IN nodes[start..start + 2000] | {row}] AS chunk"
 )
 
 
@@ -68,15 +68,15 @@ def _read_revision(reader: Reader, name: str, revision: int, head: int) -> Netwo
                 f"MATCH (n:{FORMER} {{network: $network, table: $table}}) WHERE n.until > $revision",
             ]
         tables[table.name] = [
-            table.record(properties)
+            table.record(cells)
             for source in sources
             for row in reader.read(
-                f"{source} AND n.since <= $revision {_IN_CHUNKS}",
+                f"{source} AND n.since <= $revision {_IN_CHUNKS.format(row=table.row)}",
                 network=name,
                 revision=revision,
                 table=table.name,
             )
-            for properties in row["chunk"]
+            for cells in row["chunk"]
         ]
     return Network.of(**tables)
 

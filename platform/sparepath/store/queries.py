@@ -23,16 +23,17 @@ _READ_ONLY = (
 
 
 def run_read_only(
-    store: Store, cypher: str, parameters: Mapping[str, Any]
+    store: Store, cypher: str, parameters: Mapping[str, Any], *, vetted: bool = False
 ) -> tuple[list[str], list[dict[str, Any]]]:
     """A query's columns, and its rows as JSON values.
 
-    The server first plans the query, and only a plan that reads is run. That happens in a read
-    transaction, which is then rolled back.
+    The server first plans the query, and only a plan that reads is run. A `vetted` query, such as the
+    library's, skips that round trip. Either runs in a read transaction, which is then rolled back.
     """
     with store.session(neo4j.READ_ACCESS) as session, session.begin_transaction() as transaction:
         try:
-            _require_reading(transaction.run(f"EXPLAIN {cypher}", dict(parameters)).consume())
+            if not vetted:
+                _require_reading(transaction.run(f"EXPLAIN {cypher}", dict(parameters)).consume())
             result = transaction.run(cypher, dict(parameters))
             columns = list(result.keys())
             rows = [dict(zip(columns, map(json_value, record), strict=True)) for record in result]

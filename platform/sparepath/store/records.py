@@ -1,6 +1,5 @@
 """Inventory records as node properties, and back."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -10,6 +9,9 @@ from sparepath.model.network import Demand, Lightpath, Network, PCycle, Record, 
 
 FORMER = "FormerRecord"
 """Earlier values of a site or span whose node was updated in place."""
+
+_LISTS = ("route", "spans", "geometry")
+_DERIVABLE = ("length_km", "cost", "working")
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,28 @@ class Table:
             values["geometry"] = [float(number) for point in values["geometry"] for number in point]
         return values
 
-    def record(self, properties: Mapping[str, Any]) -> Any:
-        derived = properties.get("derived", ())
-        values = {
-            name: tuple(value) if type(value) is list else value
+    @cached_property
+    def row(self) -> str:
+        """Cypher for the node `n` as the list that `record` takes. A list travels faster than a map."""
+        cells = (
+            f"CASE WHEN '{name}' IN n.derived THEN null ELSE n.{name} END"
+            if name in _DERIVABLE
+            else f"coalesce(n.{name}, [])"
+            if name in _LISTS
+            else f"n.{name}"
             for name in self.columns
-            if (value := properties.get(name)) is not None and name not in derived
-        }
-        if numbers := values.get("geometry"):
-            values["geometry"] = tuple(zip(numbers[::2], numbers[1::2], strict=True))
-        return self.record_type(**values)
+        )
+        return f"[{', '.join(cells)}]"
+
+    def record(self, row: list[Any]) -> Any:
+        for position, name in self._lists:
+            items = row[position]
+            row[position] = tuple(zip(items[::2], items[1::2], strict=True) if name == "geometry" else items)
+        return self.record_type(*row)
+
+    @cached_property
+    def _lists(self) -> list[tuple[int, str]]:
+        return [(position, name) for position, name in enumerate(self.columns) if name in _LISTS]
 
 
 TABLES = {

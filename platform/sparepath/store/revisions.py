@@ -103,14 +103,14 @@ class _Revision:
                 edits.retire.append(key)
                 edits.create.append(key)
         last_retired = {
-            row["n"]["id"]: row
+            row["id"]: row
             for row in self.turn.read(
                 f"MATCH (n:{table.retired} {{network: $network}}) "
-                "RETURN properties(n) AS n, elementId(n) AS element ORDER BY n.until"
+                f"RETURN n.id AS id, {table.row} AS cells, elementId(n) AS element ORDER BY n.until"
             )
         }
         for key in changes.added:
-            if (row := last_retired.get(key)) and _same_ends(table.record(row["n"]), after[key]):
+            if (row := last_retired.get(key)) and _same_ends(table.record(row["cells"]), after[key]):
                 edits.revive.append(key)
                 ids[key] = row["element"]
             else:

@@ -47,9 +47,13 @@ class Ring:
             Arc(high, len(self.spans) - high + low, self._km_to[-1] - km, i < j),
         )
 
-    def is_whole(self, arc: Arc, down: Collection[str]) -> bool:
-        at, size = self._span_at, len(self.spans)
-        return not any(span in at and (at[span] - arc.start) % size < arc.hops for span in down)
+    def whole(self, arcs: list[Arc], down: Collection[str]) -> list[Arc]:
+        """The arcs that cross none of the failed spans."""
+        size = len(self.spans)
+        for span in down:
+            if (at := self._span_at.get(span)) is not None:
+                arcs = [arc for arc in arcs if (at - arc.start) % size >= arc.hops]
+        return arcs
 
     def route(self, arc: Arc) -> Route:
         end = arc.start + arc.hops
@@ -89,13 +93,13 @@ class Rings:
         return {
             name: whole
             for name, arcs in self._offers[span].items()
-            if (whole := [arc for arc in arcs if self.by_name[name].is_whole(arc, others)])
+            if (whole := self.by_name[name].whole(arcs, others))
         }
 
     def _arcs(self, ring: Ring, span: str) -> list[Arc]:
         arcs = ring.between(self._spans[span].a, self._spans[span].b)
-        allowed = (arc for arc in arcs if arc.km <= self._max_km and arc.hops <= self._max_hops)
-        return sorted((arc for arc in allowed if ring.is_whole(arc, (span,))), key=_length)
+        allowed = [arc for arc in arcs if arc.km <= self._max_km and arc.hops <= self._max_hops]
+        return sorted(ring.whole(allowed, (span,)), key=_length)
 
 
 def _length(arc: Arc) -> tuple[float, int]:
