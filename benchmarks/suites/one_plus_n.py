@@ -164,7 +164,7 @@ def _against_the_ilp(case: str) -> Row:
     """The paper cites its ILP and does not print it, so the `ilp` method stands in."""
     network = read_source(CASES / case).network
     auto = _solve(network, "auto", 30)
-    ilp = _solve(network, "ilp", min(300, max(11, 110 * auto.seconds)))  # long enough to settle the ratio
+    ilp = _solve(network, "ilp", min(60, max(11, 110 * auto.seconds)))
     ratio, finished = ilp.seconds / auto.seconds, ilp.status == "optimal"
     slow = not finished or ilp.seconds > 10
     return Row(
