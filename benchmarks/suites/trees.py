@@ -67,7 +67,7 @@ def against_the_paper(quick: bool) -> Iterator[Row | Table]:
             yield Row(
                 instance=f"{name} --survive {survive}",
                 method="auto",
-                target=f"optimal, 100 times faster than {FORMULATION[survive]}",
+                target="optimal" if refused else f"optimal, 100 times faster than {FORMULATION[survive]}",
                 met=best.status == "optimal"
                 and optimum in (None, best.cost)
                 and (refused or ilp_seconds >= 100 * seconds),
