@@ -26,8 +26,8 @@ SPEED_UP = 1.7
 def run(quick: bool) -> Iterator[Row]:
     count, seconds = 2 if quick else 40, {}
     with scratch_server() as server, connect(server) as store:
-        if not quick:  # so that neither round pays for a cold server
-            _round(store, "warm", 4, 2)
+        if not quick:  # Java compiles as it runs, and the first round would pay for that
+            _round(store, "warm", count, 2)
         for workers in (2, 1):
             seconds[workers], written_once = _round(store, f"on-{workers}", count, workers)
             yield Row(
