@@ -8,53 +8,60 @@ from dataclasses import replace
 
 from benchmarks.cluster import dask_cluster
 from benchmarks.database import environment_of, scratch_server
-from benchmarks.harness import CASES, Row
+from benchmarks.harness import Row
+from benchmarks.suites.pcycle_instances import case, with_ducts
 from sparepath.api.connection import connect
 from sparepath.api.inventory import save_network
 from sparepath.api.plans import list_plans
-from sparepath.api.reading import read_network
 from sparepath.jobs.definitions import add_job, define_job
 from sparepath.jobs.executors import dask_client
 from sparepath.jobs.ledger import Ledger
 from sparepath.jobs.scheduler import run_scheduler
+from sparepath.model import Network
 from sparepath.store.connection import Store
 
-CASE = "pcycle-cost266"
 SPEED_UP = 1.7
 
 
 def run(quick: bool) -> Iterator[Row]:
-    count, seconds = 2 if quick else 40, {}
+    """A short solve is mostly process start and database work, so a longer one is measured too."""
+    count = 2 if quick else 40
+    workloads = {"cost266": case("cost266")}
+    if not quick:
+        workloads["cost239 with 8 ducts"] = with_ducts(case("cost239"), 8, adjacent=True)
     with scratch_server() as server, connect(server) as store:
         if not quick:  # Java compiles as it runs, and the first round would pay for that
-            _round(store, "warm", count, 2)
-        for workers in (2, 1):
-            seconds[workers], written_once = _round(store, f"on-{workers}", count, workers)
-            yield Row(
-                instance=f"{count} jobs, each on a copy of {CASE}",
-                method=f"Dask workers: {workers}",
-                target="each plan optimal, and written once",
-                met=written_once == count,
-                seconds=seconds[workers],
-                note=f"{written_once} of {count}",
-            )
-    if not quick:
-        ratio = seconds[1] / seconds[2]
-        yield Row(
-            instance=f"{count} jobs",
-            method="two workers against one",
-            target=f"at least {SPEED_UP} times faster",
-            met=ratio >= SPEED_UP,
-            note=f"{ratio:.2f} times, with Neo4j and both schedulers on the same cores",
-        )
+            _round(store, "warm", workloads["cost266"], count, 2)
+        for title, network in workloads.items():
+            instance, seconds = f"{count} p-cycle jobs on {title}", {}
+            for workers in (2, 1):
+                seconds[workers], once = _round(store, f"{title} on {workers}", network, count, workers)
+                target, note = "each plan optimal, and written once", f"{once} of {count}"
+                yield Row(
+                    instance,
+                    f"Dask workers: {workers}",
+                    target,
+                    once == count,
+                    seconds=seconds[workers],
+                    note=note,
+                )
+            if not quick:
+                ratio = seconds[1] / seconds[2]
+                note = f"{ratio:.2f} times, with Neo4j and both schedulers on the same cores"
+                yield Row(
+                    instance,
+                    "two workers against one",
+                    f"at least {SPEED_UP} times faster",
+                    ratio >= SPEED_UP,
+                    note=note,
+                )
 
 
-def _round(store: Store, prefix: str, count: int, workers: int) -> tuple[float, int]:
+def _round(store: Store, prefix: str, network: Network, count: int, workers: int) -> tuple[float, int]:
     """The seconds until all jobs are done, and how many networks then have exactly one plan.
 
     Each solve ends in a proof and not at its time limit, so both rounds do the same work.
     """
-    network = read_network(CASES / CASE).network
     names = [f"{prefix}-{number}" for number in range(count)]
     with tempfile.TemporaryDirectory() as folder, Ledger(f"sqlite:///{folder}/ledger.sqlite") as ledger:
         for name in names:
